@@ -9,19 +9,20 @@ enum {
 
 void daex_automaton_clear(daex_automaton *a)
 {
-    for (int i = 0; a->forbidden && i < a->model->unsafe_names.count; i++)
+    for (int i = 0; a->forbidden && i < a->model->spec.unsafe_names.count; i++)
         daex_constraints_clear(&a->forbidden[i]);
     free(a->forbidden);
     free(a->input);
     free(a->magnitude);
     free(a->subject);
-    daex_space_clear(&a->space);
+    daex_augmented_clear(&a->augmented);
+    daex_constraints_clear(&a->assumed);
     daex_sparse_clear(&a->flow);
     daex_sparse_clear(&a->equalities);
     daex_sparse_clear(&a->arguments);
     daex_names_clear(&a->names);
     daex_constraints_clear(&a->bounds);
-    daex_start_clear(&a->start);
+    daex_initial_set_clear(&a->start);
     daex_constraints_clear(&a->initial);
     daex_notes_clear(&a->notes);
     *a = (daex_automaton){0};
@@ -30,7 +31,7 @@ void daex_automaton_clear(daex_automaton *a)
 static daex_status refuse_unreadable_terms(daex_context *ctx, const daex_model *model,
                                            const daex_dialect *dialect)
 {
-    const daex_terms *terms = &model->terms;
+    const daex_terms *terms = &model->dae->terms;
     if (terms->text.count && !dialect->nonlinear)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, terms->term[0].place,
                             "%s reads only linear flows, and %s is nonlinear" DAEX_HINT
@@ -59,11 +60,11 @@ static daex_status refuse_huge(daex_context *ctx, const daex_automaton *a, daex_
 {
     const daex_model *model = a->model;
     double flow, all;
-    const double n = model->variables.count, merged = model->merged.count;
-    const double limit = DAEX_MAX_OUTPUT_BYTES, most = n + merged + model->outputs.count;
+    const double n = model->symbols.variables.count, merged = model->symbols.merged.count;
+    const double limit = DAEX_MAX_OUTPUT_BYTES, most = n + merged + model->symbols.outputs.count;
     if (most * (VARIABLE_BYTES + TERM_BYTES * (a->size + 1.0)) < limit)
         return DAEX_OK;
-    DAEX_TRY(daex_system_estimate(ctx, a->space.system, &flow, &all));
+    DAEX_TRY(daex_decoupled_estimate(ctx, a->augmented.system, &flow, &all));
     const bool every = algebraic == DAEX_ALGEBRAIC_ALL ||
                        (algebraic == DAEX_ALGEBRAIC_AUTO && a->dialect->has_equalities);
     const double flow_bytes = TERM_BYTES * flow + VARIABLE_BYTES * (double)a->size;
@@ -74,7 +75,7 @@ static daex_status refuse_huge(daex_context *ctx, const daex_automaton *a, daex_
     return DAEX_FAIL(ctx, DAEX_LIMIT,
                      "the output would take about %s GB, past the limit of %s GB" DAEX_HINT
                      "--force writes it all the same%s",
-                     daex_figure_of(bytes / 1e9).text, daex_figure_of(limit / 1e9).text,
+                     daex_rough_numeral(bytes / 1e9).text, daex_rough_numeral(limit / 1e9).text,
                      flow_bytes < limit ? "; --algebraic outputs makes it smaller" : "");
 }
 
@@ -83,21 +84,21 @@ static daex_status add_arguments(daex_context *ctx, daex_automaton *a, const dae
 {
     if (daex_automaton_is_linear(a))
         return DAEX_OK;
-    daex_sparse rows = a->model->terms.arguments;
-    rows.cols = daex_model_symbols(a->model);
+    daex_sparse rows = a->model->dae->terms.arguments;
+    rows.cols = daex_symbol_count(&a->model->symbols);
     DAEX_AUTO(daex_sparse) expressed = {0};
-    DAEX_TRY(daex_space_express(ctx, &a->space, form, &rows, &expressed));
+    DAEX_TRY(daex_augmented_express(ctx, &a->augmented, form, &rows, &expressed));
     DAEX_TRY(daex_sparse_slice_columns(ctx, &expressed, 0, a->size + 1, &a->arguments));
-    a->arguments.cols = a->space.columns;
+    a->arguments.cols = a->augmented.columns;
     return DAEX_OK;
 }
 
 static daex_status add_matrices(daex_context *ctx, daex_automaton *a, daex_algebraic algebraic)
 {
     DAEX_AUTO(daex_explicit) form = {0};
-    DAEX_TRY(daex_system_form(ctx, a->space.system, &form));
+    DAEX_TRY(daex_explicit_build(ctx, a->augmented.system, a->model->spec.horizon, &form));
     daex_progress(ctx, "building the automaton", 0);
-    DAEX_TRY(daex_space_flow(ctx, &a->space, &form, &a->flow));
+    DAEX_TRY(daex_augmented_flow(ctx, &a->augmented, &form, &a->flow));
     daex_sparse_clear(&form.Ap);
     DAEX_TRY(add_arguments(ctx, a, &form));
     DAEX_TRY(daex_automaton_add_inputs(ctx, a));
@@ -114,9 +115,10 @@ daex_status daex_automaton_build(daex_context *ctx, const daex_system *system,
     a->model = system->model;
     a->dialect = daex_dialect_of(options->target);
     DAEX_TRY(refuse_unreadable_terms(ctx, a->model, a->dialect));
-    DAEX_TRY(daex_space_build(ctx, system, &a->space));
-    a->states = a->space.order + a->space.driven;
-    a->size = a->space.size;
+    DAEX_TRY(daex_augmented_build(ctx, system->decoupled, &system->model->spec, &a->augmented));
+    a->states = a->augmented.order + a->augmented.exosystem.states;
+    a->size = a->augmented.size;
+    DAEX_TRY(daex_augmented_bounds(ctx, &a->augmented, &a->assumed));
     if (!options->force)
         DAEX_TRY(refuse_huge(ctx, a, options->algebraic));
     DAEX_TRY(daex_notes_begin(ctx, &a->notes, system));

@@ -7,7 +7,7 @@
 
 #include "automaton/dialect.h"
 #include "automaton/notes.h"
-#include "sets/start.h"
+#include "initial/initial_set.h"
 
 #define DAEX_CLOCK "t"
 
@@ -27,7 +27,8 @@ typedef struct daex_subject {
 typedef struct daex_automaton {
     const daex_model *model;
     const daex_dialect *dialect;
-    daex_space space;
+    daex_augmented augmented;
+    daex_constraints assumed; /* the exosystem's bounds, over the coordinates */
     int states, size; /* size counts the free inputs too, and is the column of the constant */
     daex_free_input *input;
 
@@ -37,7 +38,7 @@ typedef struct daex_automaton {
     daex_constraints bounds; /* the rest of the invariant, but for the horizon */
 
     bool has_sets; /* all that follows is set only if this is */
-    daex_start start;
+    daex_initial_set start;
     daex_constraints initial; /* over the states; row i bounds state i, perhaps at infinity */
     bool initial_is_box;      /* it has no further rows, and is to be written as it is */
     /* Over the states, for each unsafe set. One with no row always holds; an empty row never. */
@@ -52,11 +53,6 @@ void daex_automaton_clear(daex_automaton *automaton);
 daex_status daex_automaton_build(daex_context *ctx, const daex_system *system,
                                  const daex_convert_options *options, daex_automaton *automaton);
 
-/* For a nonlinear model with `start steady` whose inputs start at one point; else *found is false.
- */
-daex_status daex_start_at_equilibrium(daex_context *ctx, const daex_space *space, daex_notes *notes,
-                                      daex_start *start, bool *found);
-
 /* Whether an output is nothing but the variable or input of its own name. */
 bool daex_output_is_alias(const daex_model *model, int output);
 
@@ -70,16 +66,7 @@ static inline const char *daex_automaton_name(const daex_automaton *automaton, i
 
 static inline bool daex_automaton_is_linear(const daex_automaton *automaton)
 {
-    return automaton->model->terms.text.count == 0;
-}
-
-/* Whether a row has an entry in a column from `first` up to `end`, which is left out. */
-static inline bool daex_row_touches(const daex_sparse *m, int row, int first, int end)
-{
-    for (int p = m->start[row + 1] - 1; p >= m->start[row] && m->column[p] >= first; p--)
-        if (m->column[p] < end)
-            return true;
-    return false;
+    return automaton->model->dae->terms.text.count == 0;
 }
 
 #endif

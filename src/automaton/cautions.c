@@ -26,10 +26,10 @@ daex_status daex_automaton_warn_of_target(daex_context *ctx, daex_automaton *a)
 {
     int inputs = 0;
     bool has_abs = false;
-    for (int j = 0; j < a->space.free; j++)
+    for (int j = 0; j < a->augmented.exosystem.free; j++)
         inputs += a->input[j].declared;
-    for (int i = 0; i < a->model->terms.nodes; i++)
-        has_abs |= a->model->terms.node[i].operation == DAEX_OP_ABS;
+    for (int i = 0; i < a->model->dae->terms.nodes; i++)
+        has_abs |= a->model->dae->terms.node[i].operation == DAEX_OP_ABS;
     if (has_abs)
         DAEX_TRY(daex_notes_add(ctx, &a->notes, DAEX_CAUTION, DAEX_NOWHERE,
                                 "CORA differentiates the flow twice, and abs is not smooth at 0"));
@@ -44,7 +44,7 @@ daex_status daex_automaton_warn_of_target(daex_context *ctx, daex_automaton *a)
         return daex_notes_add(ctx, &a->notes, DAEX_NOTICE, DAEX_NOWHERE,
                               "SpaceExParser makes the flow's constants the last column of B, but "
                               "puts their input, 1, first in U: reorder one of the two");
-    if (target == DAEX_TO_FLOWSTAR && a->model->unsafe_names.count > 1)
+    if (target == DAEX_TO_FLOWSTAR && a->model->spec.unsafe_names.count > 1)
         DAEX_TRY(daex_notes_add(ctx, &a->notes, DAEX_NOTICE, DAEX_NOWHERE,
                                 "Flow* takes one unsafe set at a time, so each has a file of its "
                                 "own, and the main file has none"));

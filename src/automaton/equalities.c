@@ -60,7 +60,7 @@ static daex_status end_request(daex_context *ctx, daex_automaton *a, request *r,
 static daex_status request_symbol(daex_context *ctx, daex_automaton *a, request *r, int symbol,
                                   const char *name)
 {
-    const int input = symbol - a->model->variables.count;
+    const int input = symbol - a->model->symbols.variables.count;
     DAEX_TRY(daex_sparse_push(ctx, &r->rows, symbol, 1));
     return end_request(ctx, a, r, (daex_subject){name, input < 0 ? -1 : input});
 }
@@ -68,40 +68,43 @@ static daex_status request_symbol(daex_context *ctx, daex_automaton *a, request 
 /* Whether the output of this name is just the symbol, as when a netlist prints a voltage. */
 static bool is_shown(const daex_model *model, const char *name, int symbol)
 {
-    const int output = daex_names_find(&model->outputs, name, strlen(name));
-    if (output < 0 ||
-        daex_sparse_row_size(&model->C, output) + daex_sparse_row_size(&model->D, output) != 1)
+    const int output = daex_names_find(&model->symbols.outputs, name, strlen(name));
+    if (output < 0 || daex_sparse_row_size(&model->symbols.C, output) +
+                              daex_sparse_row_size(&model->symbols.D, output) !=
+                          1)
         return false;
-    const int n = model->variables.count;
-    return symbol < n ? daex_sparse_at(&model->C, output, symbol) == 1
-                      : daex_sparse_at(&model->D, output, symbol - n) == 1;
+    const int n = model->symbols.variables.count;
+    return symbol < n ? daex_sparse_at(&model->symbols.C, output, symbol) == 1
+                      : daex_sparse_at(&model->symbols.D, output, symbol - n) == 1;
 }
 
 bool daex_output_is_alias(const daex_model *model, int output)
 {
-    const char *name = daex_names_at(&model->outputs, output);
-    const int variable = daex_names_find(&model->variables, name, strlen(name));
-    const int merged = daex_names_find(&model->merged, name, strlen(name));
-    const int input = daex_names_find(&model->inputs, name, strlen(name));
+    const char *name = daex_names_at(&model->symbols.outputs, output);
+    const int variable = daex_names_find(&model->symbols.variables, name, strlen(name));
+    const int merged = daex_names_find(&model->symbols.merged, name, strlen(name));
+    const int input = daex_names_find(&model->symbols.inputs, name, strlen(name));
     return (variable >= 0 && is_shown(model, name, variable)) ||
-           (merged >= 0 && is_shown(model, name, model->merged_into[merged])) ||
-           (input >= 0 && is_shown(model, name, daex_model_symbol(model, input, 0)));
+           (merged >= 0 && is_shown(model, name, model->symbols.merged_into[merged])) ||
+           (input >= 0 && is_shown(model, name, daex_symbol_of_input(&model->symbols, input, 0)));
 }
 
 static daex_status request_outputs(daex_context *ctx, daex_automaton *a, request *r)
 {
     const daex_model *model = a->model;
-    const daex_sparse *D = &model->D;
-    for (int i = 0; i < model->outputs.count; i++) {
+    const daex_sparse *D = &model->symbols.D;
+    for (int i = 0; i < model->symbols.outputs.count; i++) {
         if (daex_output_is_alias(model, i))
             continue;
-        DAEX_TRY(daex_sparse_push_row(ctx, &r->rows, &model->C, i, 0, 1));
+        DAEX_TRY(daex_sparse_push_row(ctx, &r->rows, &model->symbols.C, i, 0, 1));
         for (int p = D->start[i]; p < D->start[i + 1]; p++)
-            DAEX_TRY(D->column[p] < model->inputs.count
+            DAEX_TRY(D->column[p] < model->symbols.inputs.count
                          ? daex_sparse_push(ctx, &r->rows,
-                                            daex_model_symbol(model, D->column[p], 0), D->value[p])
+                                            daex_symbol_of_input(&model->symbols, D->column[p], 0),
+                                            D->value[p])
                          : daex_sparse_push(ctx, &r->constants, a->size, D->value[p]));
-        DAEX_TRY(end_request(ctx, a, r, (daex_subject){daex_names_at(&model->outputs, i), -1}));
+        DAEX_TRY(
+            end_request(ctx, a, r, (daex_subject){daex_names_at(&model->symbols.outputs, i), -1}));
     }
     return DAEX_OK;
 }
@@ -109,26 +112,27 @@ static daex_status request_outputs(daex_context *ctx, daex_automaton *a, request
 static daex_status request_symbols(daex_context *ctx, daex_automaton *a, request *r, bool all)
 {
     const daex_model *model = a->model;
-    const daex_space *space = &a->space;
-    const int n = model->variables.count;
+    const daex_augmented *augmented = &a->augmented;
+    const int n = model->symbols.variables.count;
     DAEX_OWNED bool *has_column = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, has_column, n + model->inputs.count));
-    for (int i = 0; i < space->order; i++)
-        has_column[space->system->state[i].variable] = space->system->state[i].exact;
-    for (int j = 0; j < space->driven + space->free; j++)
-        if (space->signal[j].derivative == 0)
-            has_column[n + space->signal[j].input] =
-                j < space->driven || !daex_is_rescaled(&a->input[j - space->driven]);
-    for (int i = 0; i < n + model->inputs.count; i++) {
-        const char *name =
-            i < n ? daex_names_at(&model->variables, i) : daex_names_at(&model->inputs, i - n);
+    DAEX_TRY(DAEX_NEW(ctx, has_column, n + model->symbols.inputs.count));
+    for (int i = 0; i < augmented->order; i++)
+        has_column[augmented->system->state[i].variable] = augmented->system->state[i].exact;
+    for (int j = 0; j < augmented->exosystem.size; j++)
+        if (augmented->exosystem.signal[j].derivative == 0)
+            has_column[n + augmented->exosystem.signal[j].input] =
+                j < augmented->exosystem.states ||
+                !daex_is_rescaled(&a->input[j - augmented->exosystem.states]);
+    for (int i = 0; i < n + model->symbols.inputs.count; i++) {
+        const char *name = i < n ? daex_names_at(&model->symbols.variables, i)
+                                 : daex_names_at(&model->symbols.inputs, i - n);
         if (!has_column[i] && (all || is_shown(model, name, i)))
             DAEX_TRY(request_symbol(ctx, a, r, i, name));
     }
-    for (int i = 0; i < model->merged.count; i++) {
-        const char *name = daex_names_at(&model->merged, i);
-        if (all || is_shown(model, name, model->merged_into[i]))
-            DAEX_TRY(request_symbol(ctx, a, r, model->merged_into[i], name));
+    for (int i = 0; i < model->symbols.merged.count; i++) {
+        const char *name = daex_names_at(&model->symbols.merged, i);
+        if (all || is_shown(model, name, model->symbols.merged_into[i]))
+            DAEX_TRY(request_symbol(ctx, a, r, model->symbols.merged_into[i], name));
     }
     return DAEX_OK;
 }
@@ -136,7 +140,7 @@ static daex_status request_symbols(daex_context *ctx, daex_automaton *a, request
 static daex_status express(daex_context *ctx, daex_automaton *a, const daex_explicit *form,
                            const request *r)
 {
-    DAEX_TRY(daex_space_express(ctx, &a->space, form, &r->rows, &a->equalities));
+    DAEX_TRY(daex_augmented_express(ctx, &a->augmented, form, &r->rows, &a->equalities));
     if (r->constants.entries) {
         DAEX_AUTO(daex_sparse) linear = daex_sparse_take(&a->equalities);
         DAEX_TRY(daex_sparse_sum(ctx, 1, &linear, 1, &r->constants, &a->equalities));
@@ -195,7 +199,8 @@ static void flag_surplus(const daex_automaton *a, flaw *flaws, int rows, bool ke
     for (int i = 0, outputs = 0; i < rows; i++) {
         const char *name = a->subject[i].name;
         if (flaws[i] == SOUND &&
-            (daex_names_find(&a->model->outputs, name, strlen(name)) < 0 || ++outputs > room))
+            (daex_names_find(&a->model->symbols.outputs, name, strlen(name)) < 0 ||
+             ++outputs > room))
             flaws[i] = TOO_MANY;
     }
 }
@@ -260,11 +265,11 @@ static void declare_inputs(daex_automaton *a)
 daex_status daex_automaton_add_equalities(daex_context *ctx, daex_automaton *a,
                                           const daex_explicit *form, daex_algebraic algebraic)
 {
-    a->equalities.cols = a->space.columns;
+    a->equalities.cols = a->augmented.columns;
     if (algebraic == DAEX_ALGEBRAIC_NONE)
         return DAEX_OK;
-    DAEX_AUTO(request) r = {.rows.cols = daex_model_symbols(a->model),
-                            .constants.cols = a->space.columns};
+    DAEX_AUTO(request) r = {.rows.cols = daex_symbol_count(&a->model->symbols),
+                            .constants.cols = a->augmented.columns};
     DAEX_TRY(request_symbols(ctx, a, &r, algebraic != DAEX_ALGEBRAIC_OUTPUTS));
     DAEX_TRY(request_outputs(ctx, a, &r));
     const bool kept = algebraic != DAEX_ALGEBRAIC_AUTO;

@@ -55,7 +55,7 @@ static bool is_one_signal(const daex_automaton *a, int state)
         if (j >= a->states || a->initial.bound[j].lower != a->initial.bound[j].upper)
             return false;
     }
-    return state >= a->space.order;
+    return state >= a->augmented.order;
 }
 
 /* Over the time for which a state remembers, a coefficient of its flow becomes a gain. */
@@ -81,7 +81,7 @@ static int faint_term_in_flow(const daex_automaton *a, int state)
 daex_status daex_automaton_warn_of_faint_terms(daex_context *ctx, daex_automaton *a)
 {
     int column = faint_term_in_set(a, &a->initial);
-    for (int k = 0; column < 0 && k < a->model->unsafe_names.count; k++)
+    for (int k = 0; column < 0 && k < a->model->spec.unsafe_names.count; k++)
         column = faint_term_in_set(a, &a->forbidden[k]);
     for (int i = 0; column < 0 && i < a->states; i++)
         column = faint_term_in_flow(a, i);
@@ -92,5 +92,5 @@ daex_status daex_automaton_warn_of_faint_terms(daex_context *ctx, daex_automaton
                           "that for zero, and miss reachable states" DAEX_HINT
                           "choose units in which the variables are of like size, and compare with "
                           "daex verify",
-                          daex_automaton_name(a, column), daex_figure_of(LOST).text);
+                          daex_automaton_name(a, column), daex_rough_numeral(LOST).text);
 }

@@ -2,7 +2,7 @@
  * targets read nothing else. */
 #include "automaton/steps.h"
 #include "base/memory.h"
-#include "sets/polyhedron.h"
+#include "polyhedra/polyhedron.h"
 
 #include <math.h>
 
@@ -18,10 +18,11 @@ static daex_status express(daex_context *ctx, const draft *d, const daex_constra
                            daex_constraints *out)
 {
     daex_automaton *a = d->a;
-    if (daex_automaton_is_linear(a))
-        return daex_space_express_set(ctx, &a->space, set, out);
+
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(daex_space_express(ctx, &a->space, NULL, &set->matrix, &rows));
+    DAEX_TRY(daex_augmented_express(ctx, &a->augmented, NULL, &set->matrix, &rows));
+    if (daex_automaton_is_linear(a))
+        return daex_constraints_from_affine(ctx, &rows, set->bound, a->size, out);
     out->matrix.cols = a->size;
     for (int i = 0; i < rows.rows; i++) {
         daex_bound bound = set->bound[i];
@@ -46,7 +47,7 @@ static daex_status express(daex_context *ctx, const draft *d, const daex_constra
 static daex_status project_inputs_out(daex_context *ctx, const draft *d, daex_constraints *set)
 {
     daex_automaton *a = d->a;
-    const daex_constraints *bounds = &a->space.bounds;
+    const daex_constraints *bounds = &a->assumed;
     bool depends = false, exact;
     for (int i = 0; i < set->matrix.rows; i++)
         depends |= daex_row_touches(&set->matrix, i, a->states, a->size);
@@ -92,12 +93,12 @@ static daex_status tidy(daex_context *ctx, const draft *d, const daex_constraint
 daex_status daex_automaton_add_forbidden(daex_context *ctx, daex_automaton *a)
 {
     const daex_model *model = a->model;
-    DAEX_TRY(DAEX_NEW(ctx, a->forbidden, model->unsafe_names.count));
-    for (int k = 0; k < model->unsafe_names.count; k++) {
-        const char *name = daex_names_at(&model->unsafe_names, k);
-        const draft d = {a, model->unsafe[k].place, *name ? " " : "", name};
+    DAEX_TRY(DAEX_NEW(ctx, a->forbidden, model->spec.unsafe_names.count));
+    for (int k = 0; k < model->spec.unsafe_names.count; k++) {
+        const char *name = daex_names_at(&model->spec.unsafe_names, k);
+        const draft d = {a, model->spec.unsafe[k].place, *name ? " " : "", name};
         DAEX_AUTO(daex_constraints) set = {0};
-        DAEX_TRY(express(ctx, &d, &model->unsafe[k].constraints, &set));
+        DAEX_TRY(express(ctx, &d, &model->spec.unsafe[k].constraints, &set));
         DAEX_TRY(project_inputs_out(ctx, &d, &set));
         DAEX_TRY(tidy(ctx, &d, &set, &a->forbidden[k]));
     }

@@ -11,10 +11,10 @@ static daex_status do_without_sets(daex_context *ctx, daex_automaton *a, const c
 {
     const daex_target target = a->dialect->target;
     if (target == DAEX_TO_FLOWSTAR)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, a->model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, a->model->dae->place,
                             "%s, and Flow* cannot do without" DAEX_HINT "%s", lack, remedy);
-    return daex_notes_add(ctx, &a->notes, a->model->bare ? DAEX_NOTICE : DAEX_CAUTION, DAEX_NOWHERE,
-                          "%s, so %s" DAEX_HINT "%s", lack,
+    return daex_notes_add(ctx, &a->notes, a->model->spec.bare ? DAEX_NOTICE : DAEX_CAUTION,
+                          DAEX_NOWHERE, "%s, so %s" DAEX_HINT "%s", lack,
                           target == DAEX_TO_CORA_M ? "the script only defines the system"
                                                    : "no cfg is written",
                           remedy);
@@ -23,34 +23,36 @@ static daex_status do_without_sets(daex_context *ctx, daex_automaton *a, const c
 static daex_status choose_horizon(daex_context *ctx, daex_automaton *a)
 {
     const daex_model *model = a->model;
-    a->horizon = model->horizon;
+    a->horizon = model->spec.horizon;
     if (a->horizon > 0)
         return DAEX_OK;
-    a->horizon = a->space.horizon =
-        model->step > 0 ? DAEX_USUAL_STEPS * model->step : USUAL_HORIZON;
+    a->horizon = model->spec.step > 0 ? DAEX_USUAL_STEPS * model->spec.step : USUAL_HORIZON;
     return daex_notes_add(ctx, &a->notes, DAEX_CAUTION, DAEX_NOWHERE,
                           "the model states no horizon, so the analysis is set to end at t = %s, "
                           "and its verdict says nothing of later times" DAEX_HINT
                           "add a line such as `horizon 10`",
-                          daex_figure_of(a->horizon).text);
+                          daex_rough_numeral(a->horizon).text);
 }
 
 /* A model that states nothing about an analysis is converted without one. No start is made up: it
  * could end in a proof of something that the user did not ask. */
 daex_status daex_automaton_find_start(daex_context *ctx, daex_automaton *a)
 {
-    if (a->model->bare)
+    if (a->model->spec.bare)
         return do_without_sets(ctx, a, "a MAT file states no initial set or horizon",
                                "write a .dae file that has `load \"FILE.mat\"` and `assume`, "
                                "`initial` and `horizon` lines, and convert that");
-    if (!daex_model_asks_for_analysis(a->model))
+    if (!daex_specification_asks_for_analysis(&a->model->spec))
         return do_without_sets(ctx, a, "the model states no initial set or horizon",
                                "add lines such as `initial x in [0, 1]` and `horizon 10`");
     a->has_sets = true;
     DAEX_TRY(choose_horizon(ctx, a));
     bool found;
-    DAEX_TRY(daex_start_at_equilibrium(ctx, &a->space, &a->notes, &a->start, &found));
-    return found ? DAEX_OK : daex_start_build_for_reach(ctx, &a->space, &a->start);
+    DAEX_TRY(
+        daex_initial_set_at_equilibrium(ctx, &a->augmented, &a->model->spec, &a->start, &found));
+    return found ? daex_notes_add_equilibrium(ctx, &a->notes)
+                 : daex_initial_set_build_for_reach(ctx, &a->augmented, &a->model->spec, a->horizon,
+                                                    &a->start);
 }
 
 static daex_status take_box(daex_context *ctx, daex_automaton *a, const daex_bound *range)
@@ -66,7 +68,7 @@ static daex_status add_hull(daex_context *ctx, daex_automaton *a)
     DAEX_OWNED daex_bound *range = NULL;
     bool exact;
     DAEX_TRY(DAEX_NEW(ctx, range, a->size));
-    DAEX_TRY(daex_start_hull(ctx, &a->space, &a->start, range, &exact));
+    DAEX_TRY(daex_initial_set_hull(ctx, &a->augmented, &a->start, range, &exact));
     if (!exact)
         DAEX_TRY(daex_notes_add(ctx, &a->notes, DAEX_ENLARGED, DAEX_NOWHERE,
                                 "%s takes only a box, so the initial set is over-approximated by "
@@ -113,7 +115,7 @@ daex_status daex_automaton_add_initial(daex_context *ctx, daex_automaton *a)
         return add_hull(ctx, a);
     DAEX_AUTO(daex_constraints) set = {0};
     bool exact;
-    DAEX_TRY(daex_start_constraints(ctx, &a->space, &a->start, &set, &exact));
+    DAEX_TRY(daex_initial_set_constraints(ctx, &a->augmented, &a->start, &set, &exact));
     if (!exact && !daex_automaton_starts_in_zonotope(a))
         DAEX_TRY(daex_notes_add(ctx, &a->notes, DAEX_ENLARGED, DAEX_NOWHERE,
                                 "the initial set has too many faces to list, so it is "

@@ -1,7 +1,7 @@
 /* The free inputs and the bounds on all signals, in the form that the target reads correctly. */
 #include "automaton/steps.h"
 #include "base/memory.h"
-#include "sets/polyhedron.h"
+#include "polyhedra/polyhedron.h"
 
 #include <math.h>
 
@@ -18,19 +18,17 @@ static void mark_used(daex_automaton *a, const daex_sparse *m)
 
 static daex_status find_ranges(daex_context *ctx, daex_automaton *a)
 {
-    const int count = a->space.free;
+    const int count = a->augmented.exosystem.free;
     DAEX_AUTO(daex_sparse) rows = {.cols = a->size};
     DAEX_OWNED daex_bound *range = NULL;
     DAEX_TRY(DAEX_NEW(ctx, range, count));
-    for (int j = 0; j < count; j++) {
-        DAEX_TRY(daex_sparse_push(ctx, &rows, a->states + j, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, &rows));
-    }
+    for (int j = 0; j < count; j++)
+        DAEX_TRY(daex_sparse_add_unit_row(ctx, &rows, a->states + j));
     bool empty = false;
     if (count)
-        DAEX_TRY(daex_polyhedron_ranges(ctx, &a->space.bounds, &rows, range, &empty));
+        DAEX_TRY(daex_polyhedron_ranges(ctx, &a->assumed, &rows, range, &empty));
     if (empty)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INITIAL, a->model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INITIAL, a->model->dae->place,
                             "the `assume` statements contradict each other" DAEX_HINT
                             "daex check names the lines");
     for (int j = 0; j < count; j++) {
@@ -42,16 +40,17 @@ static daex_status find_ranges(daex_context *ctx, daex_automaton *a)
 
 static daex_status require_bounded(daex_context *ctx, daex_automaton *a)
 {
-    for (int j = 0; j < a->space.free; j++) {
+    for (int j = 0; j < a->augmented.exosystem.free; j++) {
         if (!a->input[j].in_flow || isfinite(a->input[j].upper - a->input[j].lower))
             continue;
-        const daex_signal signal = a->space.signal[a->space.driven + j];
+        const daex_signal signal = a->augmented.exosystem.signal[a->augmented.exosystem.states + j];
         DAEX_AUTO(daex_text) name = {0};
-        daex_model_describe_symbol(
-            a->model, daex_model_symbol(a->model, signal.input, signal.derivative), &name);
+        daex_symbol_describe(
+            &a->model->symbols,
+            daex_symbol_of_input(&a->model->symbols, signal.input, signal.derivative), &name);
         DAEX_TRY(daex_text_status(ctx, &name));
         if (a->has_sets)
-            return DAEX_FAIL_AT(ctx, DAEX_BAD_INITIAL, a->model->place,
+            return DAEX_FAIL_AT(ctx, DAEX_BAD_INITIAL, a->model->dae->place,
                                 "the input %s is unbounded" DAEX_HINT
                                 "add a line such as `assume %s in [-1, 1]`",
                                 name.data, name.data);
@@ -70,11 +69,11 @@ static daex_status scale_for_spaceex(daex_context *ctx, daex_automaton *a)
     const daex_sparse *flow = &a->flow;
     DAEX_OWNED double *peak = NULL;
     DAEX_OWNED double *least = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, peak, a->space.free));
-    DAEX_TRY(DAEX_NEW(ctx, least, a->space.free));
+    DAEX_TRY(DAEX_NEW(ctx, peak, a->augmented.exosystem.free));
+    DAEX_TRY(DAEX_NEW(ctx, least, a->augmented.exosystem.free));
     for (int p = 0; p < flow->entries; p++) {
         const int j = flow->column[p] - a->states;
-        if (j >= 0 && j < a->space.free)
+        if (j >= 0 && j < a->augmented.exosystem.free)
             least[j] = peak[j] = fmax(peak[j], fabs(flow->value[p]));
     }
     for (int i = 0; i < flow->rows; i++) {
@@ -82,11 +81,12 @@ static daex_status scale_for_spaceex(daex_context *ctx, daex_automaton *a)
             continue;
         for (int p = flow->start[i]; p < flow->start[i + 1]; p++) {
             const int j = flow->column[p] - a->states;
-            if (j >= 0 && j < a->space.free && fabs(flow->value[p]) > NEGLIGIBLE * peak[j])
+            if (j >= 0 && j < a->augmented.exosystem.free &&
+                fabs(flow->value[p]) > NEGLIGIBLE * peak[j])
                 least[j] = fmin(least[j], fabs(flow->value[p]));
         }
     }
-    for (int j = 0; j < a->space.free; j++)
+    for (int j = 0; j < a->augmented.exosystem.free; j++)
         if (least[j] > 0 && least[j] < DAEX_FAINT)
             a->input[j].scale = scalbn(1, -ilogb(least[j]));
     return DAEX_OK;
@@ -95,7 +95,7 @@ static daex_status scale_for_spaceex(daex_context *ctx, daex_automaton *a)
 /* A named input of a linear Flow* model ranges over [-1, 1]. */
 static void scale_for_flowstar(daex_automaton *a)
 {
-    for (int j = 0; j < a->space.free; j++) {
+    for (int j = 0; j < a->augmented.exosystem.free; j++) {
         daex_free_input *input = &a->input[j];
         if (input->in_flow) {
             input->scale = (input->upper - input->lower) / 2;
@@ -107,7 +107,7 @@ static void scale_for_flowstar(daex_automaton *a)
 daex_status daex_automaton_rescale(daex_context *ctx, const daex_automaton *a, daex_sparse *rows)
 {
     bool needed = false;
-    for (int j = 0; j < a->space.free; j++)
+    for (int j = 0; j < a->augmented.exosystem.free; j++)
         needed |= daex_is_rescaled(&a->input[j]);
     if (!needed || !rows->rows)
         return DAEX_OK;
@@ -177,7 +177,7 @@ static daex_status note_loss(daex_context *ctx, daex_automaton *a, const daex_co
 static daex_status add_bounds(daex_context *ctx, daex_automaton *a)
 {
     DAEX_AUTO(daex_constraints) set = {.matrix.cols = a->size};
-    DAEX_TRY(daex_constraints_append(ctx, &set, &a->space.bounds));
+    DAEX_TRY(daex_constraints_append(ctx, &set, &a->assumed));
     const bool rescaled = a->dialect->target == DAEX_TO_SPACEEX;
     if (rescaled)
         DAEX_TRY(daex_automaton_rescale(ctx, a, &set.matrix));
@@ -189,7 +189,8 @@ static daex_status add_bounds(daex_context *ctx, daex_automaton *a)
         else if (daex_sparse_row_size(&set.matrix, i) && !is_settled(a, &set.matrix, i))
             DAEX_TRY(daex_constraints_add_scaled(ctx, &a->bounds, &set, i));
     }
-    for (int j = 0; j < a->space.free && (a->dialect->box_inputs || lost.on_inputs); j++) {
+    for (int j = 0; j < a->augmented.exosystem.free && (a->dialect->box_inputs || lost.on_inputs);
+         j++) {
         const double unit = rescaled ? a->input[j].scale : 1;
         const daex_bound range = {.lower = a->input[j].lower / unit,
                                   .upper = a->input[j].upper / unit};
@@ -200,16 +201,16 @@ static daex_status add_bounds(daex_context *ctx, daex_automaton *a)
 
 daex_status daex_automaton_add_inputs(daex_context *ctx, daex_automaton *a)
 {
-    DAEX_TRY(DAEX_NEW(ctx, a->input, a->space.free));
+    DAEX_TRY(DAEX_NEW(ctx, a->input, a->augmented.exosystem.free));
     mark_used(a, &a->flow);
     mark_used(a, &a->arguments);
-    for (int j = 0; j < a->space.free; j++) {
+    for (int j = 0; j < a->augmented.exosystem.free; j++) {
         a->input[j].scale = 1;
         a->input[j].declared = a->input[j].in_flow || !a->dialect->only_used_inputs;
     }
     DAEX_TRY(find_ranges(ctx, a));
     DAEX_TRY(require_bounded(ctx, a));
-    if (a->dialect->target == DAEX_TO_SPACEEX && a->space.free)
+    if (a->dialect->target == DAEX_TO_SPACEEX && a->augmented.exosystem.free)
         DAEX_TRY(scale_for_spaceex(ctx, a));
     if (a->dialect->target == DAEX_TO_FLOWSTAR && daex_automaton_is_linear(a))
         scale_for_flowstar(a);

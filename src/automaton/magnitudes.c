@@ -20,10 +20,10 @@ static double far_end(double lower, double upper, double otherwise)
 static daex_status find_corner(daex_context *ctx, const daex_automaton *a, double *z)
 {
     if (!a->initial_is_box)
-        DAEX_TRY(daex_start_centre(ctx, &a->start, z));
+        DAEX_TRY(daex_initial_set_centre(ctx, &a->start, z));
     for (int i = 0; i < a->states; i++)
         z[i] = far_end(a->initial.bound[i].lower, a->initial.bound[i].upper, z[i]);
-    for (int j = 0; j < a->space.free; j++)
+    for (int j = 0; j < a->augmented.exosystem.free; j++)
         z[a->states + j] = far_end(a->input[j].lower, a->input[j].upper, 0) / a->input[j].scale;
     z[a->size] = 1;
     return DAEX_OK;

@@ -62,8 +62,8 @@ static bool is_available(const daex_namer *namer, const char *name)
 
 static bool is_users(const daex_model *model, const char *name)
 {
-    const daex_names *const lists[] = {&model->variables, &model->inputs, &model->outputs,
-                                       &model->merged};
+    const daex_names *const lists[] = {&model->symbols.variables, &model->symbols.inputs,
+                                       &model->symbols.outputs, &model->symbols.merged};
     for (int i = 0; i < DAEX_LENGTH(lists); i++)
         if (daex_names_find(lists[i], name, strlen(name)) >= 0)
             return true;

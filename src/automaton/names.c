@@ -23,11 +23,11 @@ static bool is_out_of_place(const daex_automaton *a, const char *name, char lett
 static daex_status name_inputs(daex_context *ctx, const daex_automaton *a, daex_namer *namer,
                                daex_names *out)
 {
-    const daex_names *inputs = &a->model->inputs;
+    const daex_names *inputs = &a->model->symbols.inputs;
     DAEX_OWNED int *position = NULL; /* among the free inputs, or 0 */
     DAEX_TRY(DAEX_NEW(ctx, position, inputs->count));
-    for (int j = 0, count = 0; j < a->space.free; j++) {
-        const daex_signal signal = a->space.signal[a->space.driven + j];
+    for (int j = 0, count = 0; j < a->augmented.exosystem.free; j++) {
+        const daex_signal signal = a->augmented.exosystem.signal[a->augmented.exosystem.states + j];
         count += a->input[j].in_flow;
         if (a->input[j].in_flow && signal.derivative == 0)
             position[signal.input] = count;
@@ -43,8 +43,8 @@ static daex_status name_inputs(daex_context *ctx, const daex_automaton *a, daex_
 
 static daex_status name_state(daex_context *ctx, daex_automaton *a, daex_namer *namer, int index)
 {
-    const daex_state state = a->space.system->state[index];
-    const char *name = daex_names_at(&a->model->variables, state.variable);
+    const daex_state state = a->augmented.system->state[index];
+    const char *name = daex_names_at(&a->model->symbols.variables, state.variable);
     if (state.exact)
         return daex_namer_keep(ctx, namer, name, is_out_of_place(a, name, 'x', index + 1),
                                &a->names);
@@ -76,17 +76,18 @@ static daex_status name_signal(daex_context *ctx, daex_automaton *a, daex_namer 
 
 daex_status daex_automaton_add_names(daex_context *ctx, daex_automaton *a)
 {
-    const daex_space *space = &a->space;
+    const daex_augmented *augmented = &a->augmented;
     DAEX_AUTO(daex_namer) namer = {0};
     DAEX_AUTO(daex_names) inputs = {0};
     DAEX_AUTO(daex_names) signals = {0};
     DAEX_TRY(daex_namer_init(ctx, &namer, a->model, a->dialect, &a->notes));
     DAEX_TRY(daex_names_add(ctx, &namer.taken, DAEX_CLOCK, strlen(DAEX_CLOCK)));
     DAEX_TRY(name_inputs(ctx, a, &namer, &inputs));
-    for (int j = 0; inputs.count && j < space->driven + space->free; j++)
-        DAEX_TRY(daex_namer_derive(ctx, &namer, daex_names_at(&inputs, space->signal[j].input),
-                                   space->signal[j].derivative, &signals));
-    for (int i = 0; i < space->order; i++)
+    for (int j = 0; inputs.count && j < augmented->exosystem.size; j++)
+        DAEX_TRY(daex_namer_derive(ctx, &namer,
+                                   daex_names_at(&inputs, augmented->exosystem.signal[j].input),
+                                   augmented->exosystem.signal[j].derivative, &signals));
+    for (int i = 0; i < augmented->order; i++)
         DAEX_TRY(name_state(ctx, a, &namer, i));
     for (int j = 0; j < signals.count; j++)
         DAEX_TRY(name_signal(ctx, a, &namer, daex_names_at(&signals, j)));

@@ -56,16 +56,17 @@ daex_status daex_notes_add(daex_context *ctx, daex_notes *notes, daex_note_kind 
 daex_status daex_notes_begin(daex_context *ctx, daex_notes *notes, const daex_system *system)
 {
     const daex_model *model = system->model;
-    const daex_source *source = model->place.source;
+    const daex_source *source = model->dae->place.source;
     DAEX_TRY(daex_notes_add(ctx, notes, DAEX_REMARK, DAEX_NOWHERE,
                             "Written by daex from %s: dimension %d, index %d, order %d.",
                             source ? daex_path_name(source->path) : "a model",
-                            model->variables.count, system->summary.index, system->summary.order));
-    if (model->merged.count)
+                            model->symbols.variables.count, system->decoupled->summary.index,
+                            system->decoupled->summary.order));
+    if (model->symbols.merged.count)
         DAEX_TRY(daex_notes_add(ctx, notes, DAEX_REMARK, DAEX_NOWHERE,
                                 "The model was reduced exactly from dimension %d. That holds for "
                                 "starts at which merged variables are equal.",
-                                model->variables.count + model->merged.count));
+                                model->symbols.variables.count + model->symbols.merged.count));
     if (!model->approximation)
         return DAEX_OK;
     return daex_notes_add(ctx, notes, DAEX_CAUTION, DAEX_NOWHERE,
@@ -74,16 +75,9 @@ daex_status daex_notes_begin(daex_context *ctx, daex_notes *notes, const daex_sy
                           model->approximation);
 }
 
-daex_figure daex_figure_of(double value)
+daex_status daex_notes_add_equilibrium(daex_context *ctx, daex_notes *notes)
 {
-    _Static_assert(sizeof(daex_figure) >= DAEX_NUMBER_SIZE, "room for any number");
-    daex_figure figure;
-    if (isnormal(value) && fabs(value) > 1e-300) {
-        const int exponent = (int)floor(log10(fabs(value))) - 2;
-        const int length = snprintf(figure.text, sizeof figure.text, "%lde%d",
-                                    lround(fabs(value) / pow(10, exponent)), exponent);
-        value = copysign(daex_decimal_value(figure.text, (size_t)length), value);
-    }
-    daex_number_print(figure.text, value);
-    return figure;
+    return daex_notes_add(ctx, notes, DAEX_CAUTION, DAEX_NOWHERE,
+                          "the start is one equilibrium, found by Newton's method; a nonlinear "
+                          "model may have others, which a verdict does not cover");
 }

@@ -2,6 +2,7 @@
 #ifndef DAEX_AUTOMATON_NOTES_H
 #define DAEX_AUTOMATON_NOTES_H
 
+#include "base/digits.h"
 #include "decouple/system.h"
 
 typedef enum daex_note_kind {
@@ -21,15 +22,11 @@ void daex_notes_clear(daex_notes *notes);
 /* The opening lines: where the file came from, and whether the model is an approximation. */
 daex_status daex_notes_begin(daex_context *ctx, daex_notes *notes, const daex_system *system);
 
+/* Says that the start is the one that daex_initial_set_at_equilibrium found. */
+daex_status daex_notes_add_equilibrium(daex_context *ctx, daex_notes *notes);
+
 /* A hint is told to the user and left out of the file. */
 daex_status daex_notes_add(daex_context *ctx, daex_notes *notes, daex_note_kind kind,
                            daex_place place, const char *format, ...) DAEX_PRINTF(5, 6);
-
-/* A value rounded to three digits, for a message. */
-typedef struct daex_figure {
-    char text[48];
-} daex_figure;
-
-daex_figure daex_figure_of(double value);
 
 #endif

@@ -44,12 +44,6 @@ daex_status daex_automaton_add_names(daex_context *ctx, daex_automaton *a);
 
 daex_status daex_automaton_add_forbidden(daex_context *ctx, daex_automaton *a);
 
-/* ---- scaled.c ---- */
-
-/* Appends a row to a set, scaled so that no solver takes its coefficients for zero. */
-daex_status daex_constraints_add_scaled(daex_context *ctx, daex_constraints *set,
-                                        const daex_constraints *from, int row);
-
 /* ---- step.c ---- */
 
 /* Also warns of a step that is too long or too short for the target. */

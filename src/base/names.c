@@ -115,3 +115,11 @@ int daex_names_find(const daex_names *names, const char *name, size_t length)
 {
     return names->slots ? *slot_of(names, name, length) - 1 : -1;
 }
+
+daex_status daex_names_list(daex_context *ctx, const daex_names *names, const char ***list)
+{
+    DAEX_TRY(DAEX_NEW(ctx, *list, names->count));
+    for (int k = 0; k < names->count; k++)
+        (*list)[k] = daex_names_at(names, k);
+    return DAEX_OK;
+}

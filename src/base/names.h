@@ -20,6 +20,9 @@ daex_status daex_names_addf(daex_context *ctx, daex_names *names, const char *fo
     DAEX_PRINTF(3, 4);
 daex_status daex_names_add_all(daex_context *ctx, daex_names *names, const daex_names *more);
 
+/* Sets *list to a new array that points at each name, until the next addition. */
+daex_status daex_names_list(daex_context *ctx, const daex_names *names, const char ***list);
+
 /* The first index with this name, or -1. */
 int daex_names_find(const daex_names *names, const char *name, size_t length);
 

@@ -45,6 +45,13 @@ daex_status daex_path_with_ending(daex_context *ctx, const char *path, const cha
     return daex_format(ctx, sibling, "%.*s%s", (int)kept, path, ending);
 }
 
+bool daex_same_file(const char *first, const char *second)
+{
+    struct stat a, b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 void daex_output_alias(FILE *stream, char alias[DAEX_ALIAS_SIZE])
 {
     snprintf(alias, DAEX_ALIAS_SIZE, "/proc/self/fd/%d", fileno(stream));

@@ -37,5 +37,7 @@ daex_status daex_path_with_ending(daex_context *ctx, const char *path, const cha
                                   char **sibling);
 /* The part of a path after its last slash. */
 const char *daex_path_name(const char *path);
+/* Whether two paths lead to one regular file that exists. */
+bool daex_same_file(const char *first, const char *second);
 
 #endif

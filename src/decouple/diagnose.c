@@ -1,29 +1,21 @@
 /* Why a pencil could not be decoupled, in the user's own lines and names. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "base/tolerances.h"
+#include "decouple/bordered.h"
 #include "linalg/kernel.h"
 
-/* A pivot that has cancelled to less than this share of its terms earns a warning. */
-static const double THIN_SHARE = 1e-5;
-
-static daex_place place_of(const daex_model *model, int equation)
+static void describe_equation(const daex_dae *dae, int equation, daex_text *text)
 {
-    const bool known = model->equation_place && model->equation_place[equation].source;
-    return known ? model->equation_place[equation] : model->place;
-}
-
-static void describe_equation(const daex_model *model, int equation, daex_text *text)
-{
-    if (model->equation_names.count)
-        daex_text_add(text, daex_names_at(&model->equation_names, equation));
-    else if (place_of(model, equation).line)
-        daex_text_addf(text, "line %d", place_of(model, equation).line);
+    if (dae->equation_names.count)
+        daex_text_add(text, daex_names_at(&dae->equation_names, equation));
+    else if (daex_dae_place(dae, equation).line)
+        daex_text_addf(text, "line %d", daex_dae_place(dae, equation).line);
     else
         daex_text_addf(text, "row %d", equation + 1);
 }
 
 /* Lists the equations or variables that a kernel involves. */
-static daex_status list_support(daex_context *ctx, const daex_model *model, daex_side side,
+static daex_status list_support(daex_context *ctx, const daex_dae *dae, daex_side side,
                                 const daex_sparse *basis, daex_text *list, int *count)
 {
     DAEX_OWNED bool *used = NULL;
@@ -38,55 +30,55 @@ static daex_status list_support(daex_context *ctx, const daex_model *model, daex
             continue;
         DAEX_AUTO(daex_text) item = {0};
         if (side == DAEX_PLAIN)
-            describe_equation(model, i, &item);
+            describe_equation(dae, i, &item);
         else
-            daex_model_describe_symbol(model, i, &item);
+            daex_symbol_describe(dae->symbols, i, &item);
         DAEX_TRY(daex_text_status(ctx, &item));
         daex_text_add_item(list, position++, *count, daex_text_string(&item));
     }
     return daex_text_status(ctx, list);
 }
 
-static daex_status check_absorption(daex_context *ctx, const daex_system *system)
+static daex_status check_absorption(daex_context *ctx, const daex_decoupled *system)
 {
-    const daex_model *model = system->model;
-    const daex_noise *noise = &system->split->noise;
-    if (!system->split->forced && system->split->cancelled && model->finest_share > 0 &&
-        model->finest_share < 100 * noise->zero * noise->data)
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, model->finest_place,
+    const daex_dae *dae = system->dae;
+    const daex_noise *noise = &system->factors->noise;
+    if (!system->factors->forced && system->factors->cancelled && dae->finest_share > 0 &&
+        dae->finest_share < 100 * noise->zero * noise->data)
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->finest_place,
                             "a term here is only %.0e of the coefficient that it adds to, and the "
                             "index depends on such coefficients cancelling" DAEX_HINT
                             "give the large term a variable and an equation of its own, or pass "
                             "--rank-tol 1e-12 to neglect the small one",
-                            model->finest_share);
+                            dae->finest_share);
     return DAEX_OK;
 }
 
-daex_status daex_diagnose_singular(daex_context *ctx, const daex_system *system)
+daex_status daex_diagnose_singular(daex_context *ctx, const daex_decoupled *system)
 {
     /* A different s for each side: a regular pencil is not singular at both by chance. */
     static const double shifts[] = {0.7548776662466927, -1.324717957244746};
-    const daex_model *model = system->model;
-    const daex_split *split = system->split;
-    const double uncertainty = split->forced ? split->noise.zero * split->noise.data / 4 : 0;
+    const daex_dae *dae = system->dae;
+    const daex_bordered *factors = system->factors;
+    const double uncertainty = factors->forced ? factors->noise.zero * factors->noise.data / 4 : 0;
     DAEX_AUTO(daex_text) equations = {0}, variables = {0};
     int counts[2], last = 0;
     for (daex_side side = DAEX_PLAIN; side <= DAEX_TRANSPOSED; side++) {
         DAEX_AUTO(daex_sparse) pencil = {0};
         DAEX_AUTO(daex_kernel) kernel = {0};
-        DAEX_TRY(daex_sparse_sum(ctx, shifts[side] * system->units.rate, &split->e[side].values, -1,
-                                 &split->a[side].values, &pencil));
+        DAEX_TRY(daex_sparse_sum(ctx, shifts[side] * system->units.rate, &factors->e[side].values,
+                                 -1, &factors->a[side].values, &pencil));
         DAEX_TRY(daex_kernel_find(ctx, &pencil, uncertainty, &kernel));
         if (!kernel.clear || kernel.basis.rows == 0)
             return DAEX_OK;
-        DAEX_TRY(list_support(ctx, model, side, &kernel.basis,
+        DAEX_TRY(list_support(ctx, dae, side, &kernel.basis,
                               side == DAEX_PLAIN ? &equations : &variables, &counts[side]));
         if (side == DAEX_PLAIN)
             last = kernel.basis.column[kernel.basis.entries - 1];
     }
     DAEX_TRY(check_absorption(ctx, system));
     const bool one = counts[DAEX_PLAIN] == 1;
-    return DAEX_FAIL_AT(ctx, DAEX_SINGULAR, place_of(model, last),
+    return DAEX_FAIL_AT(ctx, DAEX_SINGULAR, daex_dae_place(dae, last),
                         "the pencil sE - A is singular: the equation%s of %s %s, and nothing "
                         "determines %s" DAEX_HINT
                         "replace a redundant equation by one that fixes %s",
@@ -96,66 +88,66 @@ daex_status daex_diagnose_singular(daex_context *ctx, const daex_system *system)
                         counts[DAEX_TRANSPOSED] == 1 ? "that variable" : "one of these variables");
 }
 
-static daex_status fail_unclear(daex_context *ctx, const daex_system *system, daex_side side)
+static daex_status fail_unclear(daex_context *ctx, const daex_decoupled *system, daex_side side)
 {
-    const daex_chain *chain = &system->split->chain[side];
-    const double share = chain->decisions[chain->index].kept * system->split->noise.data;
-    if (!(chain->decisions[chain->index].kept < system->split->noise.clear))
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->model->place,
+    const daex_shuffle *shuffle = &system->factors->shuffle[side];
+    const double share = shuffle->decisions[shuffle->index].kept * system->factors->noise.data;
+    if (!(shuffle->decisions[shuffle->index].kept < system->factors->noise.clear))
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
                             "the rank of E%d is not clear: its kernel does not hold up against "
                             "the matrix" DAEX_HINT "--rank-tol TOL forces a choice; try 1e-10",
-                            chain->index);
+                            shuffle->index);
     return DAEX_FAIL_AT(
         ctx, DAEX_UNDECIDED,
-        side == DAEX_PLAIN ? place_of(system->model, chain->weakest_row) : system->model->place,
+        side == DAEX_PLAIN ? daex_dae_place(system->dae, shuffle->weakest_row) : system->dae->place,
         "the rank of E%d has no clear gap: a pivot cancels to %.0e of its terms, which may be "
         "rounding or may be meant" DAEX_HINT
         "--rank-tol %.0e takes it as zero, and --rank-tol %.0e keeps it",
-        chain->index, share, 100 * share, share / 30);
+        shuffle->index, share, 100 * share, share / 30);
 }
 
-daex_status daex_diagnose_chains(daex_context *ctx, const daex_system *system, double residual)
+daex_status daex_diagnose_ranks(daex_context *ctx, const daex_decoupled *system, double residual)
 {
     for (daex_side side = DAEX_PLAIN; side <= DAEX_TRANSPOSED; side++) {
-        const daex_chain *chain = &system->split->chain[side];
-        if (chain->end == DAEX_CHAIN_UNCLEAR)
+        const daex_shuffle *shuffle = &system->factors->shuffle[side];
+        if (shuffle->end == DAEX_SHUFFLE_UNCLEAR)
             return fail_unclear(ctx, system, side);
-        if (chain->end == DAEX_CHAIN_TOO_LONG)
-            return DAEX_FAIL_AT(ctx, DAEX_LIMIT, system->model->place,
-                                "the index is above the limit of %d", chain->index);
+        if (shuffle->end == DAEX_SHUFFLE_TOO_LONG)
+            return DAEX_FAIL_AT(ctx, DAEX_LIMIT, system->dae->place,
+                                "the index is above the limit of %d", shuffle->index);
     }
-    const char *hint = system->split->forced
+    const char *hint = system->factors->forced
                            ? "try another --rank-tol, or data with more digits"
                            : "--rank-tol TOL forces the rank decisions; try 1e-10 and 1e-15";
     if (isfinite(residual))
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
                             "the decoupled system leaves a residual of %.0e in the equations: the "
                             "model is too close to one of another index" DAEX_HINT "%s",
                             residual, hint);
-    return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->model->place,
+    return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
                         "the index is not clear: within rounding, the projector chain and its "
                         "transpose do not fit together" DAEX_HINT "%s",
                         hint);
 }
 
-daex_status daex_diagnose_margins(daex_context *ctx, const daex_system *system)
+daex_status daex_diagnose_margins(daex_context *ctx, const daex_decoupled *system)
 {
-    const daex_model *model = system->model;
-    const daex_noise *noise = &system->split->noise;
+    const daex_dae *dae = system->dae;
+    const daex_noise *noise = &system->factors->noise;
     const daex_summary *summary = &system->summary;
-    if (system->split->forced && summary->residual > DAEX_MOST_RESIDUAL)
-        daex_report(ctx, DAEX_WARNING, model->place,
+    if (system->factors->forced && summary->residual > DAEX_MOST_RESIDUAL)
+        daex_report(ctx, DAEX_WARNING, dae->place,
                     "what --rank-tol neglects leaves a residual of %.0e in the equations: the "
                     "result is that of a nearby model",
                     summary->residual);
-    if (system->split->forced)
+    if (system->factors->forced)
         return DAEX_OK;
     DAEX_TRY(check_absorption(ctx, system));
     for (int j = 0; j <= summary->index; j++) {
         const double share = summary->decisions[j].kept * noise->data;
-        if (share < THIN_SHARE)
+        if (share < DAEX_THIN_PIVOT)
             daex_report(
-                ctx, DAEX_WARNING, model->place,
+                ctx, DAEX_WARNING, dae->place,
                 "the rank of E%d rests on a pivot that cancels to %.0e of its terms" DAEX_HINT
                 "if the data has too few digits for that, --rank-tol %.0e takes it as zero",
                 j, share, 100 * share);

@@ -1,6 +1,6 @@
 /* The maps of a decoupled system on many sparse vectors at once. See split.h for the formulas. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "decouple/bordered.h"
 
 enum {
     LEAST_PIECE = 32, /* vectors */
@@ -9,61 +9,65 @@ enum {
 };
 
 static daex_status solve(daex_context *ctx, daex_noise *noise, const daex_factored *f,
-                         daex_side side, const daex_noisy *right, daex_noisy *out)
+                         daex_side side, const daex_stochastic_matrix *right,
+                         daex_stochastic_matrix *out)
 {
-    const daex_noisy *m = &f->matrix[side == DAEX_PLAIN ? DAEX_TRANSPOSED : DAEX_PLAIN];
-    return daex_noisy_solve(ctx, noise, &f->lu, side, m, right, out);
+    const daex_stochastic_matrix *m = &f->matrix[side == DAEX_PLAIN ? DAEX_TRANSPOSED : DAEX_PLAIN];
+    return daex_stochastic_solve(ctx, noise, &f->lu, side, m, right, out);
 }
 
-static int constraint_count(const daex_system *system)
+static int constraint_count(const daex_decoupled *system)
 {
-    return system->model->variables.count - system->summary.order;
+    return system->size - system->summary.order;
 }
 
-daex_status daex_operator_lift(daex_context *ctx, const daex_system *system, daex_noise *noise,
-                               const daex_noisy *in, daex_noisy *out)
+daex_status daex_operator_apply_T(daex_context *ctx, const daex_decoupled *system,
+                                  daex_noise *noise, const daex_stochastic_matrix *in,
+                                  daex_stochastic_matrix *out)
 {
-    DAEX_AUTO(daex_noisy) right = {0};
-    DAEX_TRY(daex_noisy_window(ctx, in, -constraint_count(system), system->model->variables.count,
-                               &right));
-    return solve(ctx, noise, &system->split->basis, DAEX_PLAIN, &right, out);
+    DAEX_AUTO(daex_stochastic_matrix) right = {0};
+    DAEX_TRY(daex_stochastic_window(ctx, in, -constraint_count(system), system->size, &right));
+    return solve(ctx, noise, &system->factors->basis, DAEX_PLAIN, &right, out);
 }
 
-static daex_status observe(daex_context *ctx, const daex_system *system, daex_noise *noise,
-                           const daex_noisy *in, daex_noisy *out)
+static daex_status times_T(daex_context *ctx, const daex_decoupled *system, daex_noise *noise,
+                           const daex_stochastic_matrix *in, daex_stochastic_matrix *out)
 {
-    DAEX_AUTO(daex_noisy) solved = {0};
-    DAEX_TRY(solve(ctx, noise, &system->split->basis, DAEX_TRANSPOSED, in, &solved));
-    return daex_noisy_window(ctx, &solved, constraint_count(system), system->summary.order, out);
-}
-
-daex_status daex_operator_force(daex_context *ctx, const daex_system *system, daex_noise *noise,
-                                const daex_noisy *in, daex_noisy *out)
-{
-    DAEX_AUTO(daex_noisy) solved = {0};
-    DAEX_TRY(solve(ctx, noise, &system->split->border, DAEX_PLAIN, in, &solved));
-    return daex_noisy_map_columns(ctx, &solved, system->split->state_of, system->summary.order,
+    DAEX_AUTO(daex_stochastic_matrix) solved = {0};
+    DAEX_TRY(solve(ctx, noise, &system->factors->basis, DAEX_TRANSPOSED, in, &solved));
+    return daex_stochastic_window(ctx, &solved, constraint_count(system), system->summary.order,
                                   out);
 }
 
-daex_status daex_operator_drift(daex_context *ctx, const daex_system *system, daex_noise *noise,
-                                const daex_noisy *in, daex_noisy *out)
+daex_status daex_operator_solve_rate(daex_context *ctx, const daex_decoupled *system,
+                                     daex_noise *noise, const daex_stochastic_matrix *in,
+                                     daex_stochastic_matrix *out)
 {
-    DAEX_AUTO(daex_noisy) right = {0};
-    DAEX_TRY(daex_noisy_product(ctx, noise, in, &system->split->a[DAEX_TRANSPOSED], &right));
-    return daex_operator_force(ctx, system, noise, &right, out);
+    DAEX_AUTO(daex_stochastic_matrix) solved = {0};
+    DAEX_TRY(solve(ctx, noise, &system->factors->border, DAEX_PLAIN, in, &solved));
+    return daex_stochastic_map_columns(ctx, &solved, system->factors->state_of,
+                                       system->summary.order, out);
 }
 
-static daex_status project(daex_context *ctx, const daex_system *system, daex_noise *noise,
-                           const daex_noisy *in, daex_noisy *out)
+daex_status daex_operator_rate_of(daex_context *ctx, const daex_decoupled *system,
+                                  daex_noise *noise, const daex_stochastic_matrix *in,
+                                  daex_stochastic_matrix *out)
 {
-    DAEX_AUTO(daex_noisy) right = {0};
-    DAEX_TRY(daex_noisy_product(ctx, noise, in, &system->split->e[DAEX_TRANSPOSED], &right));
-    return daex_operator_force(ctx, system, noise, &right, out);
+    DAEX_AUTO(daex_stochastic_matrix) right = {0};
+    DAEX_TRY(daex_stochastic_product(ctx, noise, in, &system->factors->a[DAEX_TRANSPOSED], &right));
+    return daex_operator_solve_rate(ctx, system, noise, &right, out);
+}
+
+static daex_status project(daex_context *ctx, const daex_decoupled *system, daex_noise *noise,
+                           const daex_stochastic_matrix *in, daex_stochastic_matrix *out)
+{
+    DAEX_AUTO(daex_stochastic_matrix) right = {0};
+    DAEX_TRY(daex_stochastic_product(ctx, noise, in, &system->factors->e[DAEX_TRANSPOSED], &right));
+    return daex_operator_solve_rate(ctx, system, noise, &right, out);
 }
 
 typedef struct job {
-    const daex_system *system;
+    const daex_decoupled *system;
     daex_operator *first, *second;
     bool clean;
     const daex_sparse *in;
@@ -74,7 +78,7 @@ typedef struct job {
 typedef struct piece {
     daex_context *ctx;
     daex_status status;
-    daex_noisy out[2];
+    daex_stochastic_matrix out[2];
 } piece;
 
 typedef struct wave {
@@ -85,28 +89,26 @@ static void wave_clear(wave *w)
 {
     for (int k = 0; k < WAVE; k++) {
         daex_context_free(w->piece[k].ctx);
-        daex_noisy_clear(&w->piece[k].out[0]);
-        daex_noisy_clear(&w->piece[k].out[1]);
+        daex_stochastic_matrix_clear(&w->piece[k].out[0]);
+        daex_stochastic_matrix_clear(&w->piece[k].out[1]);
     }
 }
 
 static daex_status run_piece(const job *j, int first_row, piece *p)
 {
     daex_context *ctx = p->ctx;
-    daex_noise own = j->system->split->noise, *noise = j->clean ? &own : NULL;
+    daex_noise own = j->system->factors->noise, *noise = j->clean ? &own : NULL;
     own.random.state += (uint64_t)first_row;
     DAEX_AUTO(daex_sparse) rows = {.cols = j->in->cols};
-    DAEX_AUTO(daex_noisy) in = {0};
-    for (int i = first_row; i < j->in->rows && i < first_row + j->piece_size; i++) {
-        DAEX_TRY(daex_sparse_push_row(ctx, &rows, j->in, i, 0, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, &rows));
-    }
-    DAEX_TRY(daex_noisy_from_data(ctx, noise, &rows, &in));
+    DAEX_AUTO(daex_stochastic_matrix) in = {0};
+    for (int i = first_row; i < j->in->rows && i < first_row + j->piece_size; i++)
+        DAEX_TRY(daex_sparse_add_row(ctx, &rows, j->in, i, 0, 1));
+    DAEX_TRY(daex_stochastic_from_data(ctx, noise, &rows, &in));
     DAEX_TRY(j->first(ctx, j->system, noise, &in, &p->out[0]));
     return j->second ? j->second(ctx, j->system, noise, &p->out[0], &p->out[1]) : DAEX_OK;
 }
 
-daex_status daex_operator_run(daex_context *ctx, const daex_system *system, daex_operator *first,
+daex_status daex_operator_run(daex_context *ctx, const daex_decoupled *system, daex_operator *first,
                               daex_operator *second, bool clean, const daex_sparse *in,
                               daex_sparse *out)
 {
@@ -137,14 +139,14 @@ daex_status daex_operator_run(daex_context *ctx, const daex_system *system, daex
     return DAEX_OK;
 }
 
-daex_status daex_system_observe(daex_context *ctx, const daex_system *system,
-                                const daex_sparse *rows, daex_sparse *out)
+daex_status daex_decoupled_times_T(daex_context *ctx, const daex_decoupled *system,
+                                   const daex_sparse *rows, daex_sparse *out)
 {
-    return daex_operator_run(ctx, system, observe, NULL, true, rows, out);
+    return daex_operator_run(ctx, system, times_T, NULL, true, rows, out);
 }
 
-daex_status daex_system_project(daex_context *ctx, const daex_system *system, const daex_sparse *x,
-                                daex_sparse *out)
+daex_status daex_decoupled_project(daex_context *ctx, const daex_decoupled *system,
+                                   const daex_sparse *x, daex_sparse *out)
 {
     DAEX_AUTO(daex_sparse) rows = {0}, images = {0};
     DAEX_TRY(daex_sparse_transpose(ctx, x, &rows));
@@ -152,9 +154,10 @@ daex_status daex_system_project(daex_context *ctx, const daex_system *system, co
     return daex_sparse_transpose(ctx, &images, out);
 }
 
-daex_status daex_system_forcing(daex_context *ctx, const daex_system *system, daex_sparse *out)
+daex_status daex_decoupled_forcing(daex_context *ctx, const daex_decoupled *system,
+                                   daex_sparse *out)
 {
     DAEX_AUTO(daex_sparse) taken = {0};
-    DAEX_TRY(daex_sparse_product(ctx, &system->model->A, &system->F[0], &taken));
-    return daex_sparse_sum(ctx, 1, &system->split->b[DAEX_PLAIN].values, 1, &taken, out);
+    DAEX_TRY(daex_sparse_product(ctx, &system->dae->A, &system->F[0], &taken));
+    return daex_sparse_sum(ctx, 1, &system->factors->b[DAEX_PLAIN].values, 1, &taken, out);
 }

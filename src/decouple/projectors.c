@@ -4,7 +4,7 @@
 #include "decouple/projectors.h"
 
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "decouple/bordered.h"
 
 void daex_projectors_clear(daex_projectors *projectors)
 {
@@ -15,29 +15,30 @@ void daex_projectors_clear(daex_projectors *projectors)
     *projectors = (daex_projectors){0};
 }
 
-static daex_status fail(daex_context *ctx, const daex_system *system)
+static daex_status fail(daex_context *ctx, const daex_decoupled *system)
 {
-    return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->model->place,
+    return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
                         "the projectors cannot be separated within rounding" DAEX_HINT
                         "--rank-tol TOL forces the rank decisions");
 }
 
-static daex_status find_kernels(daex_context *ctx, const daex_system *system, daex_chain *chain)
+static daex_status find_kernels(daex_context *ctx, const daex_decoupled *system,
+                                daex_shuffle *shuffle)
 {
-    daex_noise noise = system->split->noise;
+    daex_noise noise = system->factors->noise;
     DAEX_AUTO(daex_sparse) identity = {0};
-    DAEX_AUTO(daex_noisy) b = {0};
-    DAEX_TRY(daex_sparse_identity(ctx, system->model->variables.count, &identity));
-    DAEX_TRY(daex_noisy_from_data(ctx, &noise, &identity, &b));
-    daex_noisy_pencil pencil = daex_split_pencil(system, DAEX_TRANSPOSED);
+    DAEX_AUTO(daex_stochastic_matrix) b = {0};
+    DAEX_TRY(daex_sparse_identity(ctx, system->size, &identity));
+    DAEX_TRY(daex_stochastic_from_data(ctx, &noise, &identity, &b));
+    daex_stochastic_pencil pencil = daex_bordered_pencil(system, DAEX_TRANSPOSED);
     pencil.b = &b;
-    DAEX_TRY(
-        daex_chain_run(ctx, &noise, &pencil, system->split->attempt, system->summary.index, chain));
-    return daex_chains_agree(chain, &system->split->chain[DAEX_PLAIN]) ? DAEX_OK
-                                                                       : fail(ctx, system);
+    DAEX_TRY(daex_shuffle_run(ctx, &noise, &pencil, system->factors->attempt, system->summary.index,
+                              shuffle));
+    return daex_shuffles_agree(shuffle, &system->factors->shuffle[DAEX_PLAIN]) ? DAEX_OK
+                                                                               : fail(ctx, system);
 }
 
-static daex_status find_duals(daex_context *ctx, const daex_system *system, const daex_sparse *z,
+static daex_status find_duals(daex_context *ctx, const daex_decoupled *system, const daex_sparse *z,
                               daex_sparse *duals)
 {
     DAEX_AUTO(daex_sparse) c = {0}, gram = {0}, c_columns = {0}, dual_columns = {0};
@@ -53,10 +54,10 @@ static daex_status find_duals(daex_context *ctx, const daex_system *system, cons
 }
 
 /* The columns z, or with `powers` above 1 the sums z + N z + ... */
-static daex_status gather(daex_context *ctx, const daex_chain *chain, int n, int powers,
+static daex_status gather(daex_context *ctx, const daex_shuffle *shuffle, int n, int powers,
                           daex_sparse *columns)
 {
-    const daex_sparse *rows = &chain->constraints.values;
+    const daex_sparse *rows = &shuffle->constraints.values;
     DAEX_OWNED int *map = NULL;
     DAEX_AUTO(daex_sparse) sums = {0};
     DAEX_TRY(DAEX_NEW(ctx, map, rows->cols));
@@ -66,17 +67,17 @@ static daex_status gather(daex_context *ctx, const daex_chain *chain, int n, int
     return daex_sparse_transpose(ctx, &sums, columns);
 }
 
-daex_status daex_projectors_find(daex_context *ctx, const daex_system *system,
+daex_status daex_projectors_find(daex_context *ctx, const daex_decoupled *system,
                                  daex_projectors *projectors)
 {
-    const int n = system->model->variables.count, index = system->summary.index;
-    DAEX_AUTO(daex_chain) chain = {0};
+    const int n = system->size, index = system->summary.index;
+    DAEX_AUTO(daex_shuffle) shuffle = {0};
     DAEX_AUTO(daex_sparse) z = {0}, kernels = {0}, duals = {0}, infinite = {0}, identity = {0};
     DAEX_OWNED int *map = NULL;
     daex_progress(ctx, "projectors", 0);
-    DAEX_TRY(find_kernels(ctx, system, &chain));
-    DAEX_TRY(gather(ctx, &chain, n, 1, &z));
-    DAEX_TRY(gather(ctx, &chain, n, index, &kernels));
+    DAEX_TRY(find_kernels(ctx, system, &shuffle));
+    DAEX_TRY(gather(ctx, &shuffle, n, 1, &z));
+    DAEX_TRY(gather(ctx, &shuffle, n, index, &kernels));
     DAEX_TRY(find_duals(ctx, system, &z, &duals));
 
     DAEX_TRY(DAEX_NEW(ctx, projectors->Q, index));

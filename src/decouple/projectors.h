@@ -11,7 +11,7 @@
 #ifndef DAEX_DECOUPLE_PROJECTORS_H
 #define DAEX_DECOUPLE_PROJECTORS_H
 
-#include "decouple/system.h"
+#include "decouple/decoupled.h"
 
 typedef struct daex_projectors {
     int count; /* the index */
@@ -20,7 +20,7 @@ typedef struct daex_projectors {
 } daex_projectors;
 
 void daex_projectors_clear(daex_projectors *projectors);
-daex_status daex_projectors_find(daex_context *ctx, const daex_system *system,
+daex_status daex_projectors_find(daex_context *ctx, const daex_decoupled *system,
                                  daex_projectors *projectors);
 
 #endif

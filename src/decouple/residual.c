@@ -5,7 +5,7 @@
  * Each row's residual is taken against the size of that row's own terms, so a small equation
  * counts as much as a large one. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "decouple/bordered.h"
 
 #include <string.h>
 
@@ -18,7 +18,7 @@ typedef struct sized {
 } sized;
 
 typedef struct probe {
-    const daex_system *system;
+    const daex_decoupled *system;
     const daex_explicit *form;
     sized x, slope, row;
     double *xi, *rate, *e;
@@ -33,8 +33,8 @@ static void probe_clear(probe *p)
 
 static void wipe(const probe *p, sized v)
 {
-    memset(v.value, 0, (size_t)p->system->model->variables.count * sizeof *v.value);
-    memset(v.size, 0, (size_t)p->system->model->variables.count * sizeof *v.size);
+    memset(v.value, 0, (size_t)p->system->size * sizeof *v.value);
+    memset(v.size, 0, (size_t)p->system->size * sizeof *v.size);
 }
 
 static void add_product(const daex_sparse *m, double sign, sized in, sized out)
@@ -46,20 +46,20 @@ static void add_product(const daex_sparse *m, double sign, sized in, sized out)
         }
 }
 
-static daex_status lift(daex_context *ctx, const probe *p, double *xi, sized x)
+static daex_status apply_T(daex_context *ctx, const probe *p, double *xi, sized x)
 {
     wipe(p, x);
     if (p->form) {
         add_product(&p->form->T, 1, (sized){xi, xi}, x);
         return DAEX_OK;
     }
-    DAEX_TRY(daex_system_lift_vector(ctx, p->system, xi, x.value));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, p->system, xi, x.value));
     /* |T| |xi| is not at hand, but with other signs the terms seldom cancel as well. */
     daex_random random = {3};
     for (int k = 0; k < p->system->summary.order; k++)
         p->row.value[k] = xi[k] * daex_random_probe(&random);
-    DAEX_TRY(daex_system_lift_vector(ctx, p->system, p->row.value, x.size));
-    for (int i = 0; i < p->system->model->variables.count; i++)
+    DAEX_TRY(daex_decoupled_apply_T(ctx, p->system, p->row.value, x.size));
+    for (int i = 0; i < p->system->size; i++)
         x.size[i] = fmax(fabs(x.size[i]), fabs(x.value[i]));
     return DAEX_OK;
 }
@@ -71,25 +71,25 @@ static daex_status find_slope(daex_context *ctx, const probe *p, const double *e
         memset(p->rate, 0, (size_t)p->system->summary.order * sizeof *p->rate);
         daex_sparse_apply(e ? &p->form->Bp : &p->form->Ap, 1, e ? e : p->xi, p->rate);
     } else {
-        DAEX_TRY(daex_system_rate(ctx, p->system, p->xi, e, p->rate));
+        DAEX_TRY(daex_decoupled_rate(ctx, p->system, p->xi, e, p->rate));
     }
-    return lift(ctx, p, p->rate, p->slope);
+    return apply_T(ctx, p, p->rate, p->slope);
 }
 
 /* Judges E slope = A x, with B e on the right too if `driven`. */
 static void judge(probe *p, bool driven)
 {
-    const daex_model *model = p->system->model;
+    const daex_dae *dae = p->system->dae;
     const double *unit = p->system->units.row;
     wipe(p, p->row);
-    add_product(&model->E, -1, p->slope, p->row);
-    add_product(&model->A, 1, p->x, p->row);
+    add_product(&dae->E, -1, p->slope, p->row);
+    add_product(&dae->A, 1, p->x, p->row);
     if (driven)
-        add_product(&p->system->split->b[DAEX_PLAIN].values, 1, (sized){p->e, p->e}, p->row);
+        add_product(&p->system->factors->b[DAEX_PLAIN].values, 1, (sized){p->e, p->e}, p->row);
     double largest = 0;
-    for (int i = 0; i < model->E.rows; i++)
+    for (int i = 0; i < dae->E.rows; i++)
         largest = fmax(largest, unit[i] * p->row.size[i]);
-    for (int i = 0; i < model->E.rows; i++)
+    for (int i = 0; i < dae->E.rows; i++)
         if (p->row.value[i] != 0) {
             const double share =
                 fabs(p->row.value[i]) / (p->row.size[i] + FLOOR * largest / unit[i]);
@@ -104,27 +104,27 @@ static void feed_through(const probe *p, int derivative, sized out)
         add_product(&p->system->F[derivative], 1, (sized){p->e, p->e}, out);
 }
 
-void daex_probe_excitation(const daex_system *system, daex_random *random, double *e)
+void daex_probe_excitation(const daex_decoupled *system, daex_random *random, double *e)
 {
-    const daex_sparse *columns = &system->split->b[DAEX_TRANSPOSED].values;
+    const daex_sparse *columns = &system->factors->b[DAEX_TRANSPOSED].values;
     for (int k = 0; k < columns->rows; k++) {
         const double peak = daex_row_peak(columns, k, system->units.row);
         e[k] = peak > 0 ? daex_random_probe(random) / peak : 0;
     }
 }
 
-void daex_probe_states(const daex_system *system, daex_random *random, double *xi)
+void daex_probe_states(const daex_decoupled *system, daex_random *random, double *xi)
 {
     for (int k = 0; k < system->summary.order; k++)
         xi[k] = daex_random_probe(random) * system->units.column[system->state[k].variable];
 }
 
-daex_status daex_residual_measure(daex_context *ctx, const daex_system *system,
+daex_status daex_residual_measure(daex_context *ctx, const daex_decoupled *system,
                                   const daex_explicit *form, double *residual)
 {
-    const size_t n = (size_t)system->model->variables.count;
+    const size_t n = (size_t)system->size;
     DAEX_AUTO(probe) p = {.system = system, .form = form};
-    DAEX_TRY(DAEX_NEW(ctx, p.storage, 8 * n + (size_t)daex_excitations(system->model)));
+    DAEX_TRY(DAEX_NEW(ctx, p.storage, 8 * n + (size_t)daex_dae_excitations(system->dae)));
     double **const parts[] = {&p.x.value,  &p.x.size, &p.slope.value, &p.slope.size, &p.row.value,
                               &p.row.size, &p.xi,     &p.rate,        &p.e};
     for (int k = 0; k < DAEX_LENGTH(parts); k++)
@@ -140,7 +140,7 @@ daex_status daex_residual_measure(daex_context *ctx, const daex_system *system,
     }
 
     daex_probe_states(system, &random, p.xi);
-    DAEX_TRY(lift(ctx, &p, p.xi, p.x));
+    DAEX_TRY(apply_T(ctx, &p, p.xi, p.x));
     DAEX_TRY(find_slope(ctx, &p, NULL));
     judge(&p, false);
     *residual = p.worst;

@@ -5,11 +5,11 @@
  * of the form. Ap is never factored: the states are read off x, and then corrected once, through
  * the pencil, for what they leave in (s - Ap) xi = xi0 + Bp e. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "base/tolerances.h"
+#include "decouple/bordered.h"
 
 #include <string.h>
 
-static const double ALLOWED = 2e-7;
 static const double SENSITIVITY_FACTOR = 30;
 static const double STRIDE = 5;
 static const double OFF_ROUND = 0.7548776662466927; /* keeps s off an eigenvalue such as 1 */
@@ -19,7 +19,7 @@ enum {
 };
 
 typedef struct trial {
-    const daex_system *system;
+    const daex_decoupled *system;
     const daex_explicit *form;
     double s;
     daex_lu lu; /* of sE - A */
@@ -35,14 +35,6 @@ static void trial_clear(trial *t)
     free(t->storage);
 }
 
-static long double row_times(const daex_sparse *m, int row, const double *x)
-{
-    long double sum = 0;
-    for (int p = m->start[row]; p < m->start[row + 1]; p++)
-        sum += (long double)m->value[p] * x[m->column[p]];
-    return sum;
-}
-
 /* The largest entry; infinite for a NaN. */
 static double norm(const trial *t, const double *x)
 {
@@ -54,11 +46,11 @@ static double norm(const trial *t, const double *x)
 
 static daex_status factor_at(daex_context *ctx, trial *t, double s)
 {
-    const daex_system *system = t->system;
+    const daex_decoupled *system = t->system;
     DAEX_AUTO(daex_sparse) pencil = {0};
     daex_lu_clear(&t->lu);
     t->s = s;
-    DAEX_TRY(daex_sparse_sum(ctx, s, &system->model->E, -1, &system->model->A, &pencil));
+    DAEX_TRY(daex_sparse_sum(ctx, s, &system->dae->E, -1, &system->dae->A, &pencil));
     return daex_lu_factor_scaled(ctx, &pencil, system->units.row, system->units.column, &t->lu);
 }
 
@@ -66,17 +58,18 @@ static daex_status factor_at(daex_context *ctx, trial *t, double s)
 static void respond(const trial *t, const double *xi, const double *e, double *x)
 {
     for (int i = 0; i < t->lu.size; i++)
-        t->work[i] = (double)row_times(&t->form->T, i, xi);
+        t->work[i] = (double)daex_row_dot(&t->form->T, i, xi, NULL);
     for (int i = 0; i < t->lu.size; i++)
-        x[i] = (double)(row_times(&t->system->model->E, i, t->work) +
-                        (e ? row_times(&t->system->split->b[DAEX_PLAIN].values, i, e) : 0));
+        x[i] =
+            (double)(daex_row_dot(&t->system->dae->E, i, t->work, NULL) +
+                     (e ? daex_row_dot(&t->system->factors->b[DAEX_PLAIN].values, i, e, NULL) : 0));
     daex_lu_solve_refined(&t->lu, DAEX_PLAIN, x, t->work);
 }
 
 /* How far t->x moves when the entries of E and A change in their last bit. */
 static double sensitivity(trial *t)
 {
-    const daex_sparse *const parts[] = {&t->system->model->E, &t->system->model->A};
+    const daex_sparse *const parts[] = {&t->system->dae->E, &t->system->dae->A};
     const double factors[] = {t->s, 1};
     double largest = 0;
     for (int sample = 0; sample < 2; sample++) {
@@ -85,7 +78,7 @@ static double sensitivity(trial *t)
             for (int k = 0; k < 2; k++)
                 for (int p = parts[k]->start[i]; p < parts[k]->start[i + 1]; p++)
                     size += fabs(factors[k] * parts[k]->value[p] * t->x[parts[k]->column[p]]);
-            t->other[i] = DAEX_ROUNDING * size * daex_random_probe(&t->random);
+            t->other[i] = DAEX_UNIT_ROUNDOFF * size * daex_random_probe(&t->random);
         }
         daex_lu_solve(&t->lu, DAEX_PLAIN, t->other, t->work);
         largest = fmax(largest, norm(t, t->other));
@@ -96,7 +89,7 @@ static double sensitivity(trial *t)
 /* For the start and the excitation that t holds. */
 static void compare(trial *t, daex_response_report *report)
 {
-    const daex_system *system = t->system;
+    const daex_decoupled *system = t->system;
     const int order = system->summary.order;
     respond(t, t->start, t->e, t->x);
     const double size = norm(t, t->x);
@@ -108,18 +101,18 @@ static void compare(trial *t, daex_response_report *report)
     for (int k = 0; k < order; k++)
         t->xi[k] = t->x[system->state[k].variable] - t->direct[system->state[k].variable];
     for (int k = 0; k < order; k++)
-        t->spare[k] =
-            (double)(row_times(&t->form->Ap, k, t->xi) + row_times(&t->form->Bp, k, t->e) +
-                     t->start[k] - (long double)t->s * t->xi[k]);
+        t->spare[k] = (double)(daex_row_dot(&t->form->Ap, k, t->xi, NULL) +
+                               daex_row_dot(&t->form->Bp, k, t->e, NULL) + t->start[k] -
+                               (long double)t->s * t->xi[k]);
     respond(t, t->spare, NULL, t->other);
     for (int k = 0; k < order; k++)
         t->xi[k] += t->other[system->state[k].variable];
     for (int i = 0; i < t->lu.size; i++)
-        t->other[i] = (double)(row_times(&t->form->T, i, t->xi) + t->direct[i] - t->x[i]);
+        t->other[i] = (double)(daex_row_dot(&t->form->T, i, t->xi, NULL) + t->direct[i] - t->x[i]);
 
     const double error = norm(t, t->other) / size;
     const double inherent = sensitivity(t) / size;
-    const double allowed = daex_split_tolerance(system->split, ALLOWED);
+    const double allowed = daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR);
     const bool excused = inherent > allowed || error <= SENSITIVITY_FACTOR * inherent;
     daex_response_error *worst = excused ? &report->inherent : &report->own;
     if (error > allowed && error > worst->error)
@@ -153,7 +146,7 @@ static daex_status check_at(daex_context *ctx, trial *t, double rate, daex_respo
 /* The least size of an eigenvalue, by inverse iteration; 0 if there is none. */
 static daex_status find_slowest(daex_context *ctx, trial *t, double *rate)
 {
-    const daex_system *system = t->system;
+    const daex_decoupled *system = t->system;
     DAEX_TRY(factor_at(ctx, t, 0));
     *rate = 0;
     if (!t->lu.regular)
@@ -173,11 +166,11 @@ static daex_status find_slowest(daex_context *ctx, trial *t, double *rate)
     return DAEX_OK;
 }
 
-daex_status daex_response_check(daex_context *ctx, const daex_system *system,
-                                const daex_explicit *form, daex_response_report *report)
+daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
+                                const daex_explicit *form, double horizon,
+                                daex_response_report *report)
 {
-    const daex_model *model = system->model;
-    const size_t n = (size_t)model->variables.count;
+    const size_t n = (size_t)system->size;
     DAEX_AUTO(trial) t = {.system = system, .form = form, .unit = system->units.column};
     DAEX_TRY(DAEX_NEW(ctx, t.storage, 9 * n + (size_t)form->Bp.cols));
     double **const parts[] = {&t.start, &t.x, &t.direct, &t.xi, &t.spare, &t.other, &t.work};
@@ -186,7 +179,7 @@ daex_status daex_response_check(daex_context *ctx, const daex_system *system,
     t.e = t.work + 3 * n;
 
     *report = (daex_response_report){0};
-    double slow = model->horizon > 0 ? 1 / model->horizon : 0;
+    double slow = horizon > 0 ? 1 / horizon : 0;
     if (slow == 0)
         DAEX_TRY(find_slowest(ctx, &t, &slow));
     if (slow > 0)

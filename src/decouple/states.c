@@ -4,7 +4,7 @@
  * in E. That confines each fast mode to few states. Pivots chosen on the constraints' own scale mix
  * fast modes into slow states, and rounding Ap then ruins the slow ones. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "decouple/bordered.h"
 #include "linalg/echelon.h"
 
 static const double THRESHOLD = 0.5;
@@ -12,47 +12,49 @@ static const double THRESHOLD = 0.5;
 static const double DRIVEN_BONUS = 64;
 
 /* Solves for as many of the candidates as possible, and leaves the other constraints in `rest`. */
-static daex_status solve_for(daex_context *ctx, daex_noise *noise, const daex_noisy *rows,
-                             const int *candidate, const daex_pivoting *pivoting, bool *eliminated,
-                             daex_noisy *rest)
+static daex_status solve_for(daex_context *ctx, daex_noise *noise,
+                             const daex_stochastic_matrix *rows, const int *candidate,
+                             const daex_pivoting *pivoting, bool *eliminated,
+                             daex_stochastic_matrix *rest)
 {
-    DAEX_AUTO(daex_noisy) part = {0};
+    DAEX_AUTO(daex_stochastic_matrix) part = {0};
     DAEX_AUTO(daex_echelon) echelon = {0};
-    DAEX_TRY(daex_noisy_map_columns(ctx, rows, candidate, rows->values.cols, &part));
+    DAEX_TRY(daex_stochastic_map_columns(ctx, rows, candidate, rows->values.cols, &part));
     DAEX_TRY(daex_echelon_find(ctx, noise, &part, pivoting, &echelon));
     for (int k = 0; k < echelon.rank; k++)
         eliminated[echelon.column[k]] = true;
-    return daex_noisy_product(ctx, noise, &echelon.kernel, rows, rest);
+    return daex_stochastic_product(ctx, noise, &echelon.kernel, rows, rest);
 }
 
-daex_status daex_states_eliminate(daex_context *ctx, const daex_system *system,
-                                  const daex_noisy *rows, const bool *driven, bool *eliminated,
-                                  bool *found)
+daex_status daex_states_eliminate(daex_context *ctx, const daex_decoupled *system,
+                                  const daex_stochastic_matrix *rows, const bool *driven,
+                                  bool *eliminated, bool *found)
 {
-    daex_split *split = system->split;
-    const daex_sparse *e_columns = &split->e[DAEX_TRANSPOSED].values;
+    daex_bordered *factors = system->factors;
+    const daex_sparse *e_columns = &factors->e[DAEX_TRANSPOSED].values;
     const int n = rows->values.cols;
     DAEX_OWNED double *row = NULL, *weight = NULL;
     DAEX_OWNED int *candidate = NULL;
     DAEX_TRY(daex_factors_new(ctx, system->units.row, n, &row));
     DAEX_TRY(daex_factors_new(ctx, system->units.column, n, &weight));
     DAEX_TRY(DAEX_NEW(ctx, candidate, n));
-    DAEX_TRY(daex_equilibrate(ctx, &system->model->E, row, weight));
+    DAEX_TRY(daex_equilibrate(ctx, &system->dae->E, row, weight));
     for (int j = 0; j < n; j++)
         weight[j] *= driven[j] ? DRIVEN_BONUS : 1;
-    daex_pivoting pivoting = daex_pivoting_for(split->attempt, weight);
+    daex_pivoting pivoting = daex_pivoting_for(factors->attempt, weight);
 
-    DAEX_AUTO(daex_noisy) differential = {0}, left_over = {0};
+    DAEX_AUTO(daex_stochastic_matrix) differential = {0}, left_over = {0};
     for (int j = 0; j < n; j++)
         candidate[j] = daex_sparse_row_size(e_columns, j) == 0 ? j : -1;
-    DAEX_TRY(solve_for(ctx, &split->noise, rows, candidate, &pivoting, eliminated, &differential));
+    DAEX_TRY(
+        solve_for(ctx, &factors->noise, rows, candidate, &pivoting, eliminated, &differential));
 
     pivoting.selecting = true;
     pivoting.threshold = fmax(pivoting.threshold, THRESHOLD);
     for (int j = 0; j < n; j++)
         candidate[j] = eliminated[j] ? -1 : j;
-    DAEX_TRY(
-        solve_for(ctx, &split->noise, &differential, candidate, &pivoting, eliminated, &left_over));
+    DAEX_TRY(solve_for(ctx, &factors->noise, &differential, candidate, &pivoting, eliminated,
+                       &left_over));
     *found = left_over.values.rows == 0;
     return DAEX_OK;
 }

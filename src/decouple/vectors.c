@@ -1,16 +1,16 @@
 /* The maps of a decoupled system on one full vector. See split.h for the formulas. */
 #include "base/memory.h"
-#include "decouple/split.h"
+#include "decouple/bordered.h"
 
 enum {
     SETTLING_STEPS = 8, /* of the power iteration, before its growth is measured */
     MEASURED_STEPS = 8
 };
 
-daex_status daex_system_lift_vector(daex_context *ctx, const daex_system *system, const double *xi,
-                                    double *x)
+daex_status daex_decoupled_apply_T(daex_context *ctx, const daex_decoupled *system,
+                                   const double *xi, double *x)
 {
-    const daex_lu *lu = &system->split->basis.lu;
+    const daex_lu *lu = &system->factors->basis.lu;
     const int constraints = lu->size - system->summary.order;
     DAEX_OWNED double *work = NULL;
     DAEX_TRY(DAEX_NEW(ctx, work, 3 * (size_t)lu->size));
@@ -21,38 +21,39 @@ daex_status daex_system_lift_vector(daex_context *ctx, const daex_system *system
 }
 
 /* The states of the border's solution for the right side m x + B e. */
-static daex_status force(daex_context *ctx, const daex_system *system, const daex_sparse *m,
-                         const double *x, const double *e, double *states)
+static daex_status solve_rate(daex_context *ctx, const daex_decoupled *system, const daex_sparse *m,
+                              const double *x, const double *e, double *states)
 {
-    const daex_lu *lu = &system->split->border.lu;
+    const daex_lu *lu = &system->factors->border.lu;
     DAEX_OWNED double *right = NULL;
     DAEX_TRY(DAEX_NEW(ctx, right, 4 * (size_t)lu->size));
     daex_sparse_apply(m, 1, x, right);
     if (e)
-        daex_sparse_apply(&system->split->b[DAEX_PLAIN].values, 1, e, right);
+        daex_sparse_apply(&system->factors->b[DAEX_PLAIN].values, 1, e, right);
     daex_lu_solve_refined(lu, DAEX_PLAIN, right, right + lu->size);
     for (int k = 0; k < system->summary.order; k++)
         states[k] = right[system->state[k].variable];
     return DAEX_OK;
 }
 
-daex_status daex_system_project_vector(daex_context *ctx, const daex_system *system,
-                                       const double *x, double *xi)
+daex_status daex_decoupled_project_vector(daex_context *ctx, const daex_decoupled *system,
+                                          const double *x, double *xi)
 {
-    return force(ctx, system, &system->model->E, x, NULL, xi);
+    return solve_rate(ctx, system, &system->dae->E, x, NULL, xi);
 }
 
-daex_status daex_system_rate(daex_context *ctx, const daex_system *system, const double *xi,
-                             const double *e, double *rate)
+daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system, const double *xi,
+                                const double *e, double *rate)
 {
     DAEX_OWNED double *x = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, x, system->model->variables.count));
-    DAEX_TRY(daex_system_lift_vector(ctx, system, xi, x));
-    return force(ctx, system, &system->model->A, x, e, rate);
+    DAEX_TRY(DAEX_NEW(ctx, x, system->size));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, xi, x));
+    return solve_rate(ctx, system, &system->dae->A, x, e, rate);
 }
 
 /* The mean growth of Ap^k v. Unlike a Rayleigh quotient, it serves for complex pairs too. */
-daex_status daex_system_fastest_rate(daex_context *ctx, const daex_system *system, double *rate)
+daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled *system,
+                                        double *rate)
 {
     const int order = system->summary.order;
     DAEX_OWNED double *v = NULL;
@@ -62,7 +63,7 @@ daex_status daex_system_fastest_rate(daex_context *ctx, const daex_system *syste
     double logarithm = 0;
     *rate = 0;
     for (int step = 0; step < SETTLING_STEPS + MEASURED_STEPS; step++) {
-        DAEX_TRY(daex_system_rate(ctx, system, v, NULL, v));
+        DAEX_TRY(daex_decoupled_rate(ctx, system, v, NULL, v));
         double growth = 0;
         for (int k = 0; k < order; k++)
             growth = fmax(growth, fabs(v[k]) / system->units.column[system->state[k].variable]);

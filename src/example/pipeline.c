@@ -35,12 +35,11 @@ static const setting example_4 = {
 
 static void write_network(FILE *stream, int size, const setting *data)
 {
-    char length[DAEX_NUMBER_SIZE];
-    daex_number_print(length, (double)LENGTH / size);
     fputs("# type, from, to, length [m], diameter [m], height difference [m], roughness [m]\n",
           stream);
     for (int k = 1; k <= size; k++)
-        fprintf(stream, "P,%d,%d,%s,1.422,0,%s\n", k, k + 1, length, data->roughness);
+        fprintf(stream, "P,%d,%d,%s,1.422,0,%s\n", k, k + 1,
+                daex_numeral_of((double)LENGTH / size).text, data->roughness);
 }
 
 static daex_status write_pipeline(daex_context *ctx, int size, const char *path,

@@ -37,23 +37,23 @@ static daex_status build_system(daex_context *ctx, const daex_rc *network, daex_
 {
     const int current = network->nodes, n = network->nodes + 1;
     for (int node = 0; node < network->nodes; node++)
-        DAEX_TRY(daex_names_addf(ctx, &model->variables, "v%d", node));
-    DAEX_TRY(daex_names_addf(ctx, &model->variables, "Iin"));
-    DAEX_TRY(daex_names_addf(ctx, &model->inputs, "Vin"));
-    DAEX_TRY(daex_names_addf(ctx, &model->outputs, "near"));
-    DAEX_TRY(daex_names_addf(ctx, &model->outputs, "far"));
+        DAEX_TRY(daex_names_addf(ctx, &model->symbols.variables, "v%d", node));
+    DAEX_TRY(daex_names_addf(ctx, &model->symbols.variables, "Iin"));
+    DAEX_TRY(daex_names_addf(ctx, &model->symbols.inputs, "Vin"));
+    DAEX_TRY(daex_names_addf(ctx, &model->symbols.outputs, "near"));
+    DAEX_TRY(daex_names_addf(ctx, &model->symbols.outputs, "far"));
 
     daex_triplet branch[] = {{0, current, 1}, {current, 0, -1}}, supply[] = {{current, 0, 1}};
     daex_triplet probes[] = {{0, network->near, 1}, {1, network->far, 1}};
     DAEX_AUTO(daex_sparse) resistors = {0};
     DAEX_AUTO(daex_sparse) source = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &network->capacitance, n, n, &model->E));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &network->capacitance, n, n, &model->dae->E));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &network->conductance, n, n, &resistors));
     DAEX_TRY(from_entries(ctx, branch, DAEX_LENGTH(branch), n, n, &source));
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &resistors, 1, &source, &model->A));
-    DAEX_TRY(from_entries(ctx, supply, DAEX_LENGTH(supply), n, 2, &model->B));
-    DAEX_TRY(from_entries(ctx, probes, DAEX_LENGTH(probes), 2, n, &model->C));
-    return daex_sparse_zero(ctx, 2, 2, &model->D);
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &resistors, 1, &source, &model->dae->A));
+    DAEX_TRY(from_entries(ctx, supply, DAEX_LENGTH(supply), n, 2, &model->dae->B));
+    DAEX_TRY(from_entries(ctx, probes, DAEX_LENGTH(probes), 2, n, &model->symbols.C));
+    return daex_sparse_zero(ctx, 2, 2, &model->symbols.D);
 }
 
 static daex_bound between(double lower, double upper)
@@ -64,20 +64,22 @@ static daex_bound between(double lower, double upper)
 /* Neither unsafe set can be reached: no node of a passive RC network leaves [0, Vin]. */
 static daex_status build_sets(daex_context *ctx, const daex_rc *network, daex_model *model)
 {
-    model->assume.matrix.cols = model->initial.matrix.cols = daex_model_symbols(model);
-    const int supply = daex_model_symbol(model, 0, 0), slope = daex_model_symbol(model, 0, 1);
-    DAEX_TRY(daex_constraints_bound(ctx, &model->assume, slope, between(0, 0)));
-    DAEX_TRY(daex_constraints_bound(ctx, &model->initial, supply, between(4.9, 5.1)));
+    model->spec.assume.matrix.cols = model->spec.initial.matrix.cols =
+        daex_symbol_count(&model->symbols);
+    const int supply = daex_symbol_of_input(&model->symbols, 0, 0),
+              slope = daex_symbol_of_input(&model->symbols, 0, 1);
+    DAEX_TRY(daex_constraints_bound(ctx, &model->spec.assume, slope, between(0, 0)));
+    DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, supply, between(4.9, 5.1)));
     for (int node = 1; node < network->nodes; node++)
-        DAEX_TRY(daex_constraints_bound(ctx, &model->initial, node, between(0, 0)));
+        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, node, between(0, 0)));
     daex_unsafe_set *set;
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "overshoot", DAEX_NOWHERE, &set));
     DAEX_TRY(daex_constraints_bound(ctx, &set->constraints, network->near, between(5.5, INFINITY)));
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "undershoot", DAEX_NOWHERE, &set));
     DAEX_TRY(
         daex_constraints_bound(ctx, &set->constraints, network->far, between(-INFINITY, -0.5)));
-    model->horizon = 2;
-    model->step = 0.002;
+    model->spec.horizon = 2;
+    model->spec.step = 0.002;
     return DAEX_OK;
 }
 

@@ -2,7 +2,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "linalg/accumulator.h"
-#include "linalg/significant.h"
+#include "linalg/sparse.h"
 
 void daex_triplets_clear(daex_triplets *t)
 {
@@ -68,6 +68,14 @@ daex_status daex_sparse_map_columns(daex_context *ctx, const daex_sparse *m, con
     return DAEX_OK;
 }
 
+daex_status daex_sparse_submatrix(daex_context *ctx, const daex_sparse *m, const int *rows,
+                                  int count, const int *map, int cols, daex_sparse *out)
+{
+    DAEX_AUTO(daex_sparse) picked = {0};
+    DAEX_TRY(daex_sparse_pick_rows(ctx, m, rows, count, &picked));
+    return daex_sparse_map_columns(ctx, &picked, map, cols, out);
+}
+
 daex_status daex_sparse_sum(daex_context *ctx, double alpha, const daex_sparse *a, double beta,
                             const daex_sparse *b, daex_sparse *out)
 {
@@ -77,6 +85,23 @@ daex_status daex_sparse_sum(daex_context *ctx, double alpha, const daex_sparse *
     for (int i = 0; i < a->rows; i++) {
         daex_accumulator_add_row(&row, a, i, alpha);
         daex_accumulator_add_row(&row, b, i, beta);
+        DAEX_TRY(daex_accumulator_flush(ctx, &row, out));
+    }
+    return DAEX_OK;
+}
+
+daex_status daex_significant_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
+                                     double share, daex_sparse *out)
+{
+    DAEX_AUTO(daex_accumulator) row = {0};
+    DAEX_TRY(daex_accumulator_init(ctx, &row, b->cols));
+    out->cols = b->cols;
+    for (int i = 0; i < a->rows; i++) {
+        for (int p = a->start[i]; p < a->start[i + 1]; p++)
+            daex_accumulator_add_row(&row, b, a->column[p], a->value[p]);
+        for (int k = 0; share > 0 && k < row.count; k++)
+            if (fabs(row.sum[row.touched[k]]) < share * row.size[row.touched[k]])
+                row.sum[row.touched[k]] = 0;
         DAEX_TRY(daex_accumulator_flush(ctx, &row, out));
     }
     return DAEX_OK;
@@ -113,4 +138,24 @@ void daex_sparse_apply(const daex_sparse *m, double factor, const double *x, dou
             sum += m->value[p] * x[m->column[p]];
         y[i] += factor * sum;
     }
+}
+
+void daex_sparse_apply_sizes(const daex_sparse *m, double factor, const double *x, double *size)
+{
+    for (int i = 0; i < m->rows; i++)
+        for (int p = m->start[i]; p < m->start[i + 1]; p++)
+            size[i] += factor * fabs(m->value[p] * x[m->column[p]]);
+}
+
+long double daex_row_dot(const daex_sparse *m, int row, const double *x, double *size)
+{
+    long double sum = 0;
+    double terms = 0;
+    for (int p = m->start[row]; p < m->start[row + 1]; p++) {
+        sum += (long double)m->value[p] * x[m->column[p]];
+        terms += fabs(m->value[p] * x[m->column[p]]);
+    }
+    if (size)
+        *size = terms;
+    return sum;
 }

@@ -4,46 +4,47 @@
 
 #include "base/heap.h"
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "linalg/accumulator.h"
 #include "linalg/balance.h"
-#include "linalg/tally.h"
+#include "linalg/stochastic_accumulator.h"
 
-static const double MOST_DEFECT = 1e-6;
 static const double POOREST = 1e-30; /* the quality of the last class of rows */
 
 typedef struct step {
     int row;
-    daex_uncertain pivot;
+    daex_stochastic pivot;
 } step;
 
 typedef struct elimination {
-    const daex_noisy *m;
+    const daex_stochastic_matrix *m;
     const daex_pivoting *pivoting;
     daex_noise *noise;
     daex_echelon *result;
 
     int steps;
     step *step;
-    daex_noisy upper; /* for each step, its reduced row less the pivot */
-    daex_noisy lower; /* for each settled row, the multiples of earlier steps that were added */
-    int *lower_row;   /* for each row of m, its row there */
-    int *step_of;     /* for each column, its step + 1, or 0 */
+    daex_stochastic_matrix upper; /* for each step, its reduced row less the pivot */
+    daex_stochastic_matrix
+        lower;      /* for each settled row, the multiples of earlier steps that were added */
+    int *lower_row; /* for each row of m, its row there */
+    int *step_of;   /* for each column, its step + 1, or 0 */
     int *column_count;
-    daex_noisy rest; /* one row: what is left of the row in hand */
-    daex_tally tally;
+    daex_stochastic_matrix rest; /* one row: what is left of the row in hand */
+    daex_stochastic_accumulator accumulator;
     daex_heap heap;
 } elimination;
 
 static void elimination_clear(elimination *e)
 {
     free(e->step);
-    daex_noisy_clear(&e->upper);
-    daex_noisy_clear(&e->lower);
+    daex_stochastic_matrix_clear(&e->upper);
+    daex_stochastic_matrix_clear(&e->lower);
     free(e->lower_row);
     free(e->step_of);
     free(e->column_count);
-    daex_noisy_clear(&e->rest);
-    daex_tally_clear(&e->tally);
+    daex_stochastic_matrix_clear(&e->rest);
+    daex_stochastic_accumulator_clear(&e->accumulator);
     free(e->heap.item);
 }
 
@@ -52,13 +53,13 @@ void daex_echelon_clear(daex_echelon *echelon)
     free(echelon->row);
     free(echelon->column);
     free(echelon->dependent);
-    daex_noisy_clear(&echelon->kernel);
+    daex_stochastic_matrix_clear(&echelon->kernel);
     *echelon = (daex_echelon){0};
 }
 
-void daex_echelon_accept(daex_echelon *echelon, const daex_noisy *m, int row, int p)
+void daex_echelon_accept(daex_echelon *echelon, const daex_stochastic_matrix *m, int row, int p)
 {
-    const double margin = daex_margin(&m->entry[p]);
+    const double margin = daex_stochastic_margin(&m->entry[p]);
     if (!(margin >= echelon->kept) && !isnan(echelon->kept)) {
         echelon->kept = margin;
         echelon->weakest_row = row;
@@ -70,26 +71,27 @@ void daex_echelon_accept(daex_echelon *echelon, const daex_noisy *m, int row, in
 /* Leaves the multipliers as an open row of e->lower, and the remainder in e->rest. */
 static daex_status reduce_row(daex_context *ctx, elimination *e, int row)
 {
-    daex_tally *tally = &e->tally;
+    daex_stochastic_accumulator *accumulator = &e->accumulator;
     const int *pivot_column = e->result->column + e->result->rank - e->steps;
-    daex_tally_add_row(tally, e->m, row, (daex_uncertain){.value = 1});
+    daex_stochastic_accumulator_add_row(accumulator, e->m, row, (daex_stochastic){.value = 1});
     for (int seen = 0;;) {
-        for (; seen < tally->count; seen++)
-            if (e->step_of[tally->touched[seen]])
-                daex_heap_push(&e->heap, e->step_of[tally->touched[seen]] - 1);
+        for (; seen < accumulator->count; seen++)
+            if (e->step_of[accumulator->touched[seen]])
+                daex_heap_push(&e->heap, e->step_of[accumulator->touched[seen]] - 1);
         if (e->heap.count == 0)
             break;
         const int k = daex_heap_pop(&e->heap);
-        const daex_uncertain entry = daex_tally_take(tally, e->noise, pivot_column[k]);
+        const daex_stochastic entry =
+            daex_stochastic_accumulator_take(accumulator, e->noise, pivot_column[k]);
         if (entry.value == 0)
             continue;
-        const daex_uncertain multiple =
-            daex_scaled(daex_quotient(e->noise, &entry, &e->step[k].pivot), -1);
-        DAEX_TRY(daex_noisy_push(ctx, &e->lower, k, &multiple));
-        daex_tally_add_row(tally, &e->upper, k, multiple);
+        const daex_stochastic multiple = daex_stochastic_scaled(
+            daex_stochastic_quotient(e->noise, &entry, &e->step[k].pivot), -1);
+        DAEX_TRY(daex_stochastic_push(ctx, &e->lower, k, &multiple));
+        daex_stochastic_accumulator_add_row(accumulator, &e->upper, k, multiple);
     }
     e->rest.values.rows = e->rest.values.entries = 0;
-    return daex_tally_flush(ctx, tally, e->noise, &e->rest);
+    return daex_stochastic_accumulator_flush(ctx, accumulator, e->noise, &e->rest);
 }
 
 /* Among the clear entries near the largest, the one that causes least fill; then the last. */
@@ -101,7 +103,7 @@ static int choose_pivot(const elimination *e)
     double peak = 0, margin = 0;
     for (int p = 0; p < rest->entries; p++) {
         const double size = fabs(rest->value[p]) * weight[rest->column[p]];
-        const double own = daex_margin(&e->rest.entry[p]);
+        const double own = daex_stochastic_margin(&e->rest.entry[p]);
         if (margin >= e->noise->clear ? own >= e->noise->clear && size > peak : own > margin) {
             best = p;
             peak = size;
@@ -112,7 +114,7 @@ static int choose_pivot(const elimination *e)
     for (int p = 0; p < rest->entries; p++)
         if (e->column_count[rest->column[p]] <= e->column_count[rest->column[best]] &&
             fabs(rest->value[p]) * weight[rest->column[p]] >= e->pivoting->threshold * peak &&
-            daex_margin(&e->rest.entry[p]) >= least)
+            daex_stochastic_margin(&e->rest.entry[p]) >= least)
             best = p;
     return best;
 }
@@ -121,7 +123,7 @@ static int choose_pivot(const elimination *e)
  */
 static double pivot_quality(const elimination *e, int row, int p)
 {
-    const double margin = daex_margin(&e->rest.entry[p]);
+    const double margin = daex_stochastic_margin(&e->rest.entry[p]);
     const double *weight = e->pivoting->weight;
     const double shrunk =
         daex_row_peak(&e->rest.values, 0, weight) / daex_row_peak(&e->m->values, row, weight);
@@ -136,7 +138,7 @@ static daex_status add_step(daex_context *ctx, elimination *e, int row, int p)
     e->step_of[rest->column[p]] = e->steps;
     for (int q = 0; q < rest->entries; q++)
         if (q != p)
-            DAEX_TRY(daex_noisy_push(ctx, &e->upper, rest->column[q], &e->rest.entry[q]));
+            DAEX_TRY(daex_stochastic_push(ctx, &e->upper, rest->column[q], &e->rest.entry[q]));
     return daex_sparse_end_row(ctx, &e->upper.values);
 }
 
@@ -193,36 +195,37 @@ static daex_status eliminate(daex_context *ctx, elimination *e)
 }
 
 /* Traces a dependent row's multipliers back, from the last step to the first, to rows of m. */
-static daex_status trace_back(daex_context *ctx, elimination *e, int row, daex_noisy *out)
+static daex_status trace_back(daex_context *ctx, elimination *e, int row,
+                              daex_stochastic_matrix *out)
 {
-    daex_tally *tally = &e->tally;
-    daex_uncertain weight = {.value = 1};
+    daex_stochastic_accumulator *accumulator = &e->accumulator;
+    daex_stochastic weight = {.value = 1};
     for (int seen = 0;;) {
         if (weight.value != 0) {
-            DAEX_TRY(daex_noisy_push(ctx, out, row, &weight));
-            daex_tally_add_row(tally, &e->lower, e->lower_row[row], weight);
+            DAEX_TRY(daex_stochastic_push(ctx, out, row, &weight));
+            daex_stochastic_accumulator_add_row(accumulator, &e->lower, e->lower_row[row], weight);
         }
-        for (; seen < tally->count; seen++)
-            daex_heap_push(&e->heap, -tally->touched[seen]);
+        for (; seen < accumulator->count; seen++)
+            daex_heap_push(&e->heap, -accumulator->touched[seen]);
         if (e->heap.count == 0)
             break;
         const int k = -daex_heap_pop(&e->heap);
         row = e->step[k].row;
-        weight = daex_tally_take(tally, e->noise, k);
+        weight = daex_stochastic_accumulator_take(accumulator, e->noise, k);
     }
-    tally->count = 0;
+    accumulator->count = 0;
     return daex_sparse_end_row(ctx, &out->values);
 }
 
 static daex_status find_kernel(daex_context *ctx, elimination *e)
 {
     const int rows = e->m->values.rows, nullity = rows - e->result->rank;
-    DAEX_AUTO(daex_noisy) unsorted = {.values.cols = rows}, transposed = {0};
+    DAEX_AUTO(daex_stochastic_matrix) unsorted = {.values.cols = rows}, transposed = {0};
     daex_sort_indices(e->result->dependent, nullity);
     for (int k = 0; k < nullity; k++)
         DAEX_TRY(trace_back(ctx, e, e->result->dependent[k], &unsorted));
-    DAEX_TRY(daex_noisy_transpose(ctx, &unsorted, &transposed));
-    return daex_noisy_transpose(ctx, &transposed, &e->result->kernel);
+    DAEX_TRY(daex_stochastic_transpose(ctx, &unsorted, &transposed));
+    return daex_stochastic_transpose(ctx, &transposed, &e->result->kernel);
 }
 
 /* A small defect proves that a change of that share in each entry makes the kernel exact (Oettli
@@ -245,7 +248,7 @@ static daex_status measure_defect(daex_context *ctx, const daex_sparse *m, daex_
     return DAEX_OK;
 }
 
-daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_noisy *m,
+daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_stochastic_matrix *m,
                               const daex_pivoting *pivoting, daex_echelon *echelon)
 {
     const int rows = m->values.rows, cols = m->values.cols;
@@ -259,7 +262,7 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_n
     DAEX_TRY(DAEX_NEW(ctx, e.heap.item, rows));
     DAEX_TRY(DAEX_NEW(ctx, e.step_of, cols));
     DAEX_TRY(DAEX_NEW(ctx, e.column_count, cols));
-    DAEX_TRY(daex_tally_init(ctx, &e.tally, cols));
+    DAEX_TRY(daex_stochastic_accumulator_init(ctx, &e.accumulator, cols));
     DAEX_TRY(eliminate(ctx, &e));
     DAEX_TRY(find_kernel(ctx, &e));
     return measure_defect(ctx, &m->values, echelon);
@@ -268,5 +271,5 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_n
 bool daex_echelon_is_clear(const daex_echelon *echelon, const daex_noise *noise)
 {
     return echelon->kept >= noise->clear &&
-           echelon->defect <= fmax(MOST_DEFECT, 1e3 * noise->zero * noise->data);
+           echelon->defect <= fmax(DAEX_KERNEL_DEFECT, 1e3 * noise->zero * noise->data);
 }

@@ -2,7 +2,7 @@
 #ifndef DAEX_LINALG_ECHELON_H
 #define DAEX_LINALG_ECHELON_H
 
-#include "linalg/noisy.h"
+#include "linalg/stochastic.h"
 
 typedef struct daex_pivoting {
     const double *weight; /* entries of a row are compared after scaling each column by this */
@@ -31,7 +31,7 @@ typedef struct daex_echelon {
     int rank;
     int *row, *column; /* of each pivot */
     /* The left kernel: a row for each row i with no pivot, in rising order, with a 1 in column i */
-    daex_noisy kernel;
+    daex_stochastic_matrix kernel;
     int *dependent;  /* those i */
     double kept;     /* the least margin of a pivot */
     int weakest_row; /* where that is */
@@ -40,7 +40,7 @@ typedef struct daex_echelon {
 
 void daex_echelon_clear(daex_echelon *echelon);
 
-daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_noisy *m,
+daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_stochastic_matrix *m,
                               const daex_pivoting *pivoting, daex_echelon *echelon);
 
 /* Whether every pivot is clearly a number, and the kernel holds up against the matrix itself. */
@@ -50,11 +50,11 @@ bool daex_echelon_is_clear(const daex_echelon *echelon, const daex_noise *noise)
 
 /* Settles the rows that own a column: they are pivots and in no kernel vector. Lists the other rows
  * in `order`, to keep fill low, and counts their entries in each column. */
-daex_status daex_echelon_order(daex_context *ctx, const daex_noise *noise, const daex_noisy *m,
-                               const daex_pivoting *pivoting, daex_echelon *echelon, int *order,
-                               int *column_count);
+daex_status daex_echelon_order(daex_context *ctx, const daex_noise *noise,
+                               const daex_stochastic_matrix *m, const daex_pivoting *pivoting,
+                               daex_echelon *echelon, int *order, int *column_count);
 
 /* Records entry p, in this row, as the next pivot. */
-void daex_echelon_accept(daex_echelon *echelon, const daex_noisy *m, int row, int p);
+void daex_echelon_accept(daex_echelon *echelon, const daex_stochastic_matrix *m, int row, int p);
 
 #endif

@@ -31,7 +31,7 @@ static int first_left(const daex_sparse *m, int row, const bool *gone)
     return p;
 }
 
-static void take_lone_columns(pattern *s, const daex_noise *noise, const daex_noisy *m,
+static void take_lone_columns(pattern *s, const daex_noise *noise, const daex_stochastic_matrix *m,
                               const daex_pivoting *pivoting, daex_echelon *echelon, int *count)
 {
     const daex_sparse *rows = s->rows;
@@ -46,7 +46,7 @@ static void take_lone_columns(pattern *s, const daex_noise *noise, const daex_no
         const int i = s->columns.column[first_left(&s->columns, j, s->row_gone)];
         const int p = daex_sparse_position(rows, i, j);
         const double size = fabs(rows->value[p]) * pivoting->weight[j];
-        if (!(daex_margin(&m->entry[p]) >= noise->clear) ||
+        if (!(daex_stochastic_margin(&m->entry[p]) >= noise->clear) ||
             (pivoting->selecting &&
              size < pivoting->threshold * daex_row_peak(rows, i, pivoting->weight)))
             continue;
@@ -113,9 +113,9 @@ static daex_status list_other_rows(daex_context *ctx, const pattern *s, int *ord
     return DAEX_OK;
 }
 
-daex_status daex_echelon_order(daex_context *ctx, const daex_noise *noise, const daex_noisy *m,
-                               const daex_pivoting *pivoting, daex_echelon *echelon, int *order,
-                               int *column_count)
+daex_status daex_echelon_order(daex_context *ctx, const daex_noise *noise,
+                               const daex_stochastic_matrix *m, const daex_pivoting *pivoting,
+                               daex_echelon *echelon, int *order, int *column_count)
 {
     DAEX_AUTO(pattern) s = {.rows = &m->values};
     DAEX_TRY(daex_sparse_transpose(ctx, s.rows, &s.columns));

@@ -6,6 +6,7 @@
 #include "linalg/expm.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,12 +14,11 @@
 enum {
     BLOCK = 4, /* the polynomial is one in X^BLOCK, with coefficients in the lower powers */
     DEGREE = BLOCK * BLOCK,
-    LADDER_ENTRIES = 1 << 24, /* a ladder with more keeps only every few rungs */
+    KEPT_ENTRIES = 1 << 24, /* with more, only every few exponentials are kept */
     LONGEST_STRIDE = 4,
 };
 
 static const double LOG2_RADIUS = -0.33; /* up to which the polynomial is right to the last bit */
-static const double TINY = 0x1p-500;     /* products of smaller entries are subnormal, and slow */
 
 static size_t entries(const daex_dense *m)
 {
@@ -46,7 +46,7 @@ static bool tidy(daex_dense *m)
     bool finite = true;
     for (size_t i = 0; i < entries(m); i++) {
         finite &= isfinite(m->value[i]) != 0;
-        if (fabs(m->value[i]) < TINY)
+        if (fabs(m->value[i]) < DAEX_TINY_FACTOR)
             m->value[i] = 0;
     }
     return finite;
@@ -141,45 +141,55 @@ static daex_status taylor(daex_context *ctx, const daex_dense *x, daex_dense *ou
     return tidy(out) ? DAEX_OK : overflow(ctx);
 }
 
-/* Fills the ladder's rungs; with just one, that is the whole step. */
-static daex_status climb(daex_context *ctx, const daex_dense *a, daex_ladder *ladder)
+/* Squares up to the whole step, and keeps dyadic->count of the exponentials on the way. */
+static daex_status square(daex_context *ctx, const daex_dense *a, daex_dyadic_expm *dyadic)
 {
     const int n = a->rows;
     DAEX_AUTO(daex_dense) d = {0}, next = {0};
-    DAEX_TRY(DAEX_NEW(ctx, ladder->rung, ladder->rungs));
-    DAEX_TRY(daex_dense_zero(ctx, n, n, &ladder->seed));
+    DAEX_TRY(DAEX_NEW(ctx, dyadic->kept, dyadic->count));
+    DAEX_TRY(daex_dense_zero(ctx, n, n, &dyadic->seed));
     DAEX_TRY(daex_dense_zero(ctx, n, n, &d));
     DAEX_TRY(daex_dense_zero(ctx, n, n, &next));
-    const double t = ldexp(ladder->step, -ladder->squarings);
+    const double t = ldexp(dyadic->step, -dyadic->squarings);
     for (size_t i = 0; i < entries(a); i++)
-        ladder->seed.value[i] = t * a->value[i];
-    DAEX_TRY(taylor(ctx, &ladder->seed, &d, &next));
-    for (int level = ladder->squarings; level > 0; level--) {
+        dyadic->seed.value[i] = t * a->value[i];
+    DAEX_TRY(taylor(ctx, &dyadic->seed, &d, &next));
+    for (int level = dyadic->squarings; level > 0; level--) {
         if (n > 200)
-            daex_progress(ctx, "exponential", 1 - (double)level / ladder->squarings);
+            daex_progress(ctx, "exponential", 1 - (double)level / dyadic->squarings);
         memcpy(next.value, d.value, entries(&d) * sizeof *d.value);
         daex_dense_multiply(1, &d, DAEX_PLAIN, &d, DAEX_PLAIN, 2, &next);
         if (!tidy(&next))
             return overflow(ctx);
         swap(&d, &next);
-        const int rung = (level + ladder->stride - 1) / ladder->stride;
-        if (rung < ladder->rungs && !ladder->rung[rung].value &&
-            (level == ladder->squarings || level % ladder->stride == 0)) {
-            swap(&next, &ladder->rung[rung]);
+        const int kept = (level + dyadic->stride - 1) / dyadic->stride;
+        if (kept < dyadic->count && !dyadic->kept[kept].value &&
+            (level == dyadic->squarings || level % dyadic->stride == 0)) {
+            swap(&next, &dyadic->kept[kept]);
             DAEX_TRY(daex_dense_zero(ctx, n, n, &next));
         }
     }
-    swap(&d, &ladder->rung[0]);
+    swap(&d, &dyadic->kept[0]);
+    return DAEX_OK;
+}
+
+daex_status daex_dyadic_expm_whole(daex_context *ctx, const daex_dense *a, double step,
+                                   daex_dyadic_expm *dyadic)
+{
+    *dyadic = (daex_dyadic_expm){.step = step, .stride = 1, .count = 1};
+    DAEX_TRY(DAEX_NEW(ctx, dyadic->work, 2 * (size_t)a->rows));
+    DAEX_TRY(count_squarings(ctx, a, step, &dyadic->squarings));
+    DAEX_TRY(square(ctx, a, dyadic));
+    daex_dense_clear(&dyadic->seed);
     return DAEX_OK;
 }
 
 daex_status daex_expm_minus_identity(daex_context *ctx, const daex_dense *a, double t,
                                      daex_dense *out)
 {
-    DAEX_AUTO(daex_ladder) ladder = {.step = t, .stride = 1, .rungs = 1};
-    DAEX_TRY(count_squarings(ctx, a, t, &ladder.squarings));
-    DAEX_TRY(climb(ctx, a, &ladder));
-    swap(out, &ladder.rung[0]);
+    DAEX_AUTO(daex_dyadic_expm) dyadic = {0};
+    DAEX_TRY(daex_dyadic_expm_whole(ctx, a, t, &dyadic));
+    swap(out, &dyadic.kept[0]);
     return DAEX_OK;
 }
 
@@ -191,26 +201,26 @@ daex_status daex_expm(daex_context *ctx, const daex_dense *a, double t, daex_den
     return DAEX_OK;
 }
 
-void daex_ladder_clear(daex_ladder *ladder)
+void daex_dyadic_expm_clear(daex_dyadic_expm *dyadic)
 {
-    for (int i = 0; ladder->rung && i < ladder->rungs; i++)
-        daex_dense_clear(&ladder->rung[i]);
-    free(ladder->rung);
-    daex_dense_clear(&ladder->seed);
-    free(ladder->work);
-    *ladder = (daex_ladder){0};
+    for (int i = 0; dyadic->kept && i < dyadic->count; i++)
+        daex_dense_clear(&dyadic->kept[i]);
+    free(dyadic->kept);
+    daex_dense_clear(&dyadic->seed);
+    free(dyadic->work);
+    *dyadic = (daex_dyadic_expm){0};
 }
 
-daex_status daex_ladder_build(daex_context *ctx, const daex_dense *a, double step,
-                              daex_ladder *ladder)
+daex_status daex_dyadic_expm_build(daex_context *ctx, const daex_dense *a, double step,
+                                   daex_dyadic_expm *dyadic)
 {
-    ladder->step = step;
-    DAEX_TRY(DAEX_NEW(ctx, ladder->work, 2 * (size_t)a->rows));
-    DAEX_TRY(count_squarings(ctx, a, step, &ladder->squarings));
-    const double excess = (double)entries(a) * ladder->squarings / LADDER_ENTRIES;
-    ladder->stride = (int)fmin(LONGEST_STRIDE, 1 + excess);
-    ladder->rungs = 1 + (ladder->squarings + ladder->stride - 1) / ladder->stride;
-    return climb(ctx, a, ladder);
+    dyadic->step = step;
+    DAEX_TRY(DAEX_NEW(ctx, dyadic->work, 2 * (size_t)a->rows));
+    DAEX_TRY(count_squarings(ctx, a, step, &dyadic->squarings));
+    const double excess = (double)entries(a) * dyadic->squarings / KEPT_ENTRIES;
+    dyadic->stride = (int)fmin(LONGEST_STRIDE, 1 + excess);
+    dyadic->count = 1 + (dyadic->squarings + dyadic->stride - 1) / dyadic->stride;
+    return square(ctx, a, dyadic);
 }
 
 /* out = x + factor m v. Only v and x may be the same. */
@@ -222,17 +232,17 @@ static void add_product(const double *x, double factor, const daex_dense *m, con
         out->value[i] += x[i];
 }
 
-void daex_ladder_advance(daex_ladder *ladder, double t, double *x)
+void daex_dyadic_expm_advance(const daex_dyadic_expm *dyadic, double t, double *x)
 {
-    const int n = ladder->seed.rows;
+    const int n = dyadic->kept[0].rows;
     const size_t bytes = (size_t)n * sizeof *x;
-    daex_dense v = {n, 1, ladder->work}, next = {n, 1, ladder->work + n};
+    daex_dense v = {n, 1, dyadic->work}, next = {n, 1, dyadic->work + n};
     memcpy(v.value, x, bytes);
-    double left = t / ladder->step;
-    for (int i = 0; i < ladder->rungs && left > 0; i++) {
-        const double share = ldexp(1, -(int)fmin(i * ladder->stride, ladder->squarings));
+    double left = t / dyadic->step;
+    for (int i = 0; i < dyadic->count && left > 0; i++) {
+        const double share = ldexp(1, -(int)fmin(i * dyadic->stride, dyadic->squarings));
         while (left >= share) {
-            add_product(v.value, 1, &ladder->rung[i], &v, &next);
+            add_product(v.value, 1, &dyadic->kept[i], &v, &next);
             swap(&v, &next);
             left -= share;
         }
@@ -240,8 +250,9 @@ void daex_ladder_advance(daex_ladder *ladder, double t, double *x)
     memcpy(x, v.value, bytes);
     if (left <= 0)
         return;
-    for (int k = DEGREE; k > 0; k--) { /* Horner's rule, for what is shorter than the last rung */
-        add_product(x, ldexp(left, ladder->squarings) / k, &ladder->seed, &v, &next);
+    for (int k = DEGREE; k > 0;
+         k--) { /* Horner's rule, for what is shorter than the last one kept */
+        add_product(x, ldexp(left, dyadic->squarings) / k, &dyadic->seed, &v, &next);
         swap(&v, &next);
     }
     memcpy(x, v.value, bytes);

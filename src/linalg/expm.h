@@ -13,20 +13,23 @@ daex_status daex_expm(daex_context *ctx, const daex_dense *a, double t, daex_den
 
 /* The exponential over one step and over halves, quarters, ... of it, which the squarings pass
  * through anyway. They carry a vector over any part of the step for the price of a few products. */
-typedef struct daex_ladder {
+typedef struct daex_dyadic_expm {
     double step;
     int squarings;
-    int stride, rungs; /* rung[i] is exp(step a / 2^(i stride)) - I */
-    daex_dense *rung;
+    int stride, count; /* kept[i] is exp(step a / 2^(i stride)) - I */
+    daex_dense *kept;
     daex_dense seed; /* step a / 2^squarings */
     double *work;
-} daex_ladder;
+} daex_dyadic_expm;
 
-void daex_ladder_clear(daex_ladder *ladder);
-daex_status daex_ladder_build(daex_context *ctx, const daex_dense *a, double step,
-                              daex_ladder *ladder);
+void daex_dyadic_expm_clear(daex_dyadic_expm *dyadic);
+daex_status daex_dyadic_expm_build(daex_context *ctx, const daex_dense *a, double step,
+                                   daex_dyadic_expm *dyadic);
+/* Keeps the whole step alone, which takes less memory where no part of one is needed. */
+daex_status daex_dyadic_expm_whole(daex_context *ctx, const daex_dense *a, double step,
+                                   daex_dyadic_expm *dyadic);
 /* x = exp(t a) x, for t from 0 to about the step. */
-void daex_ladder_advance(daex_ladder *ladder, double t, double *x);
+void daex_dyadic_expm_advance(const daex_dyadic_expm *dyadic, double t, double *x);
 
 /* False after an overflow. */
 bool daex_all_finite(const double *x, int count);

@@ -245,7 +245,7 @@ void daex_lu_solve_refined(const daex_lu *lu, daex_side side, double *x, double 
         bool settled = true;
         for (int i = 0; i < size; i++) {
             x[i] += change[i];
-            settled &= fabs(change[i]) <= 0x1p-30 * fabs(x[i]);
+            settled &= fabs(change[i]) <= DAEX_REFINED_CHANGE * fabs(x[i]);
         }
         if (settled)
             break;

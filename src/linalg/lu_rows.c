@@ -4,6 +4,7 @@
  * serves all lanes. Refinement in working precision then makes each solution the exact one of a
  * matrix that differs from the given one in the last bits of its entries (Skeel). */
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "linalg/accumulator.h"
 #include "linalg/lu_factors.h"
 
@@ -19,9 +20,7 @@ enum {
     LANES = 16,
     SMALL = 400 /* up to this size a solution is refined three times; beyond, once */
 };
-static const double TINY = 0x1p-960;     /* keeps subnormal numbers, which are slow, out */
-static const double SATISFIED = 0x1p-48; /* of a residual, against its terms */
-static const double CORRECTED = 0x1p-30; /* an entry that refinement shrinks to this was noise */
+static const double TINY = 0x1p-960; /* keeps subnormal numbers, which are slow, out */
 
 typedef struct lanes {
     double at[LANES];
@@ -150,7 +149,7 @@ static void sweep(solver *s)
 #pragma omp simd
         for (int l = 0; l < LANES; l++) {
             const double sum = x->at[l] + value->at[l];
-            x->at[l] = fabs(sum) < CORRECTED * fabs(value->at[l]) ? 0 : sum;
+            x->at[l] = fabs(sum) < DAEX_REFINED_CHANGE * fabs(value->at[l]) ? 0 : sum;
         }
     }
     /* A large pattern is kept: the next right sides will reach much the same. */
@@ -171,7 +170,7 @@ static bool enter_residual(solver *s)
     for (int k = 0; k < s->right.count; k++) {
         const int row = s->right.index[k];
         lanes residual = s->right.value[k + 1];
-        if (subtract_row(&s->f->matrix[s->side], row, &s->x, 1, SATISFIED, &residual)) {
+        if (subtract_row(&s->f->matrix[s->side], row, &s->x, 1, DAEX_REFINED_RESIDUAL, &residual)) {
             *block_touch(&s->nodes, s->f->entry[s->side][row]) = residual;
             any = true;
         }

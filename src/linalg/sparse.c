@@ -55,6 +55,26 @@ daex_status daex_sparse_end_row(daex_context *ctx, daex_sparse *m)
     return DAEX_OK;
 }
 
+daex_status daex_sparse_add_row(daex_context *ctx, daex_sparse *m, const daex_sparse *from, int row,
+                                int shift, double factor)
+{
+    DAEX_TRY(daex_sparse_push_row(ctx, m, from, row, shift, factor));
+    return daex_sparse_end_row(ctx, m);
+}
+
+daex_status daex_sparse_add_unit_row(daex_context *ctx, daex_sparse *m, int column)
+{
+    DAEX_TRY(daex_sparse_push(ctx, m, column, 1));
+    return daex_sparse_end_row(ctx, m);
+}
+
+daex_status daex_sparse_pad(daex_context *ctx, daex_sparse *m, int rows)
+{
+    while (m->rows < rows)
+        DAEX_TRY(daex_sparse_end_row(ctx, m));
+    return DAEX_OK;
+}
+
 daex_status daex_sparse_zero(daex_context *ctx, int rows, int cols, daex_sparse *out)
 {
     DAEX_TRY(DAEX_NEW(ctx, out->start, (size_t)rows + 1));
@@ -67,20 +87,16 @@ daex_status daex_sparse_zero(daex_context *ctx, int rows, int cols, daex_sparse 
 daex_status daex_sparse_identity(daex_context *ctx, int size, daex_sparse *out)
 {
     out->cols = size;
-    for (int i = 0; i < size; i++) {
-        DAEX_TRY(daex_sparse_push(ctx, out, i, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, out));
-    }
+    for (int i = 0; i < size; i++)
+        DAEX_TRY(daex_sparse_add_unit_row(ctx, out, i));
     return DAEX_OK;
 }
 
 daex_status daex_sparse_append(daex_context *ctx, daex_sparse *m, const daex_sparse *more)
 {
     DAEX_TRY(daex_sparse_reserve(ctx, m, (size_t)m->entries + (size_t)more->entries));
-    for (int i = 0; i < more->rows; i++) {
-        DAEX_TRY(daex_sparse_push_row(ctx, m, more, i, 0, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, m));
-    }
+    for (int i = 0; i < more->rows; i++)
+        DAEX_TRY(daex_sparse_add_row(ctx, m, more, i, 0, 1));
     return DAEX_OK;
 }
 
@@ -115,10 +131,8 @@ daex_status daex_sparse_pick_rows(daex_context *ctx, const daex_sparse *m, const
                                   int count, daex_sparse *out)
 {
     out->cols = m->cols;
-    for (int i = 0; i < count; i++) {
-        DAEX_TRY(daex_sparse_push_row(ctx, out, m, rows[i], 0, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, out));
-    }
+    for (int i = 0; i < count; i++)
+        DAEX_TRY(daex_sparse_add_row(ctx, out, m, rows[i], 0, 1));
     return DAEX_OK;
 }
 
@@ -142,9 +156,21 @@ daex_status daex_sparse_beside(daex_context *ctx, const daex_sparse *left, const
     DAEX_TRY(daex_sparse_reserve(ctx, out, (size_t)left->entries + (size_t)right->entries));
     for (int i = 0; i < left->rows; i++) {
         DAEX_TRY(daex_sparse_push_row(ctx, out, left, i, 0, 1));
-        DAEX_TRY(daex_sparse_push_row(ctx, out, right, i, left->cols, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, out));
+        DAEX_TRY(daex_sparse_add_row(ctx, out, right, i, left->cols, 1));
     }
+    return DAEX_OK;
+}
+
+daex_status daex_sparse_used_columns(daex_context *ctx, const daex_sparse *m, int **columns,
+                                     int *count)
+{
+    DAEX_TRY(DAEX_NEW(ctx, *columns, m->cols));
+    for (int p = 0; p < m->entries; p++)
+        (*columns)[m->column[p]] = 1;
+    *count = 0;
+    for (int j = 0; j < m->cols; j++)
+        if ((*columns)[j])
+            (*columns)[(*count)++] = j;
     return DAEX_OK;
 }
 

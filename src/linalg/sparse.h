@@ -3,6 +3,7 @@
 #define DAEX_LINALG_SPARSE_H
 
 #include "base/context.h"
+#include "base/tolerances.h"
 
 /* Row i is entries start[i] to start[i + 1] - 1, in rising order of column; none is zero.
  * With no rows, the arrays may be NULL. */
@@ -14,9 +15,6 @@ typedef struct daex_sparse {
     size_t start_capacity, column_capacity, value_capacity;
 } daex_sparse;
 
-/* A sum below this share of the size of its terms is rounding noise, and is stored as zero. */
-#define DAEX_CANCELLED 0x1p-50
-
 void daex_sparse_clear(daex_sparse *m);
 
 /* ---- Row by row: start from {.cols = n}, push entries in rising order, end the row. ---- */
@@ -27,6 +25,12 @@ daex_status daex_sparse_push(daex_context *ctx, daex_sparse *m, int column, doub
 daex_status daex_sparse_push_row(daex_context *ctx, daex_sparse *m, const daex_sparse *from,
                                  int row, int shift, double factor);
 daex_status daex_sparse_end_row(daex_context *ctx, daex_sparse *m);
+/* Finished rows: a row of another matrix, as daex_sparse_push_row takes it; a 1 in one column; and
+ * as many empty ones as it takes to have `rows`. */
+daex_status daex_sparse_add_row(daex_context *ctx, daex_sparse *m, const daex_sparse *from, int row,
+                                int shift, double factor);
+daex_status daex_sparse_add_unit_row(daex_context *ctx, daex_sparse *m, int column);
+daex_status daex_sparse_pad(daex_context *ctx, daex_sparse *m, int rows);
 /* Room for this many entries in all; refuses more than DAEX_MAX_ENTRIES. */
 daex_status daex_sparse_reserve(daex_context *ctx, daex_sparse *m, size_t entries);
 
@@ -60,12 +64,15 @@ daex_status daex_sparse_transpose(daex_context *ctx, const daex_sparse *m, daex_
 /* Row i of out is row rows[i] of m. */
 daex_status daex_sparse_pick_rows(daex_context *ctx, const daex_sparse *m, const int *rows,
                                   int count, daex_sparse *out);
-/* Columns first to first + count - 1. */
+/* Columns first to first + count - 1. A negative `first` thus moves all columns to the right. */
 daex_status daex_sparse_slice_columns(daex_context *ctx, const daex_sparse *m, int first, int count,
                                       daex_sparse *out);
 /* Column j moves to map[j], or is dropped if that is -1. Columns that meet are summed. */
 daex_status daex_sparse_map_columns(daex_context *ctx, const daex_sparse *m, const int *map,
                                     int cols, daex_sparse *out);
+/* Picks rows, and then maps their columns. */
+daex_status daex_sparse_submatrix(daex_context *ctx, const daex_sparse *m, const int *rows,
+                                  int count, const int *map, int cols, daex_sparse *out);
 /* [left right] */
 daex_status daex_sparse_beside(daex_context *ctx, const daex_sparse *left, const daex_sparse *right,
                                daex_sparse *out);
@@ -77,19 +84,40 @@ daex_status daex_sparse_sum(daex_context *ctx, double alpha, const daex_sparse *
 daex_status daex_sparse_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
                                 daex_sparse *out);
 
+/* a b, without the entries that are below `share` of the sum of their terms' sizes. */
+daex_status daex_significant_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
+                                     double share, daex_sparse *out);
+
 /* Multiplies entry (i, j) by row[i] column[j], which are not zero. NULL stands for ones. */
 void daex_sparse_scale(daex_sparse *m, const double *row, const double *column);
 /* y += factor m x */
 void daex_sparse_apply(const daex_sparse *m, double factor, const double *x, double *y);
+/* size += factor |m| |x|, which bounds the terms of m x. */
+void daex_sparse_apply_sizes(const daex_sparse *m, double factor, const double *x, double *size);
+/* A row times x, summed in extended precision. *size, unless NULL, sums the terms' magnitudes. */
+long double daex_row_dot(const daex_sparse *m, int row, const double *x, double *size);
+
 double daex_sparse_at(const daex_sparse *m, int row, int column);
 /* The largest size of an entry of a row, times its column's weight. */
 double daex_row_peak(const daex_sparse *m, int row, const double *weight);
+/* The columns that hold an entry, in rising order. */
+daex_status daex_sparse_used_columns(daex_context *ctx, const daex_sparse *m, int **columns,
+                                     int *count);
 /* Where an entry is stored, or -1. */
 int daex_sparse_position(const daex_sparse *m, int row, int column);
 
 static inline int daex_sparse_row_size(const daex_sparse *m, int row)
 {
     return m->start[row + 1] - m->start[row];
+}
+
+/* Whether a row has an entry in a column from `first` up to `end`, which is left out. */
+static inline bool daex_row_touches(const daex_sparse *m, int row, int first, int end)
+{
+    for (int p = m->start[row + 1] - 1; p >= m->start[row] && m->column[p] >= first; p--)
+        if (m->column[p] < end)
+            return true;
+    return false;
 }
 
 /* Hands the arrays to the caller and leaves m zeroed. */

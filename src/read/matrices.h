@@ -73,17 +73,17 @@ daex_status daex_market_parse(daex_context *ctx, const daex_source *source, daex
 
 /* ---- The system ---- */
 
-typedef struct daex_system_form {
+typedef struct daex_matrix_layout {
     bool from_files;    /* so that a missing E may be an oversight */
     bool pad_B, pad_C;  /* they cover only the leading variables */
     daex_matrix offset; /* the constant column of B, if it is stated */
-} daex_system_form;
+} daex_matrix_layout;
 
 /* Whether a name is E, A, B, C or D, in either case. */
 bool daex_is_system_letter(const char *name);
 /* Moves E, A, B, C and D into a model that has its place, and at most names besides. */
 daex_status daex_matrices_assemble(daex_context *ctx, daex_matrices *matrices,
-                                   const daex_system_form *form, daex_model *model);
+                                   const daex_matrix_layout *form, daex_model *model);
 /* Names x1, u1, y1 and so on whatever has no name yet. */
 daex_status daex_model_name_defaults(daex_context *ctx, daex_model *model);
 

@@ -24,11 +24,11 @@ static daex_status read_bare(daex_context *ctx, const char *path, daex_source *s
     const daex_status status = daex_mat_read(ctx, source, stream, &none, &matrices);
     fclose(stream);
     DAEX_TRY(status);
-    model->place = (daex_place){.source = source};
-    model->bare = true;
+    model->dae->place = (daex_place){.source = source};
+    model->spec.bare = true;
     DAEX_TRY(daex_matrices_unwrap(ctx, &matrices));
     DAEX_TRY(
-        daex_matrices_assemble(ctx, &matrices, &(daex_system_form){.from_files = true}, model));
+        daex_matrices_assemble(ctx, &matrices, &(daex_matrix_layout){.from_files = true}, model));
     return daex_model_name_defaults(ctx, model);
 }
 
@@ -69,7 +69,7 @@ daex_status daex_model_read(daex_context *ctx, const char *path, const daex_read
     DAEX_TRY(daex_settings_parse(ctx, options, &settings));
     DAEX_TRY(daex_model_new(ctx, &read));
     DAEX_TRY(read_any(ctx, path, &settings, read));
-    DAEX_TRY(daex_settings_check(ctx, &settings, (daex_place){.source = read->place.source}));
+    DAEX_TRY(daex_settings_check(ctx, &settings, (daex_place){.source = read->dae->place.source}));
     *model = read;
     read = NULL;
     return DAEX_OK;

@@ -2,8 +2,8 @@
 #include "read/settings.h"
 
 #include "base/memory.h"
+#include "base/suggest.h"
 #include "base/text.h"
-#include "read/suggest.h"
 #include "read/text.h"
 
 #include <string.h>

@@ -4,9 +4,9 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/output.h"
+#include "base/suggest.h"
 #include "base/text.h"
 #include "read/decode.h"
-#include "read/suggest.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -8,7 +8,7 @@
 
 double daex_loss_tidy(double sum, double size)
 {
-    const double error = 0x1p-52 * size;
+    const double error = DAEX_ROUNDOFFS(2) * size;
     if (!isfinite(size) || size < 2 * fabs(sum))
         return sum;
     int exponent;
@@ -48,7 +48,7 @@ daex_status daex_loss_matters(daex_context *ctx, const daex_model *reduced, doub
         return DAEX_OK;
     daex_summary trusting, wary;
     DAEX_TRY(find_structure(ctx, reduced, 0, &trusting));
-    DAEX_TRY(find_structure(ctx, reduced, fmin(0x1p-48 * loss, 0.01), &wary));
+    DAEX_TRY(find_structure(ctx, reduced, fmin(DAEX_ROUNDOFFS(32) * loss, 0.01), &wary));
     *matters = trusting.index != wary.index || trusting.order != wary.order;
     return DAEX_OK;
 }

@@ -43,7 +43,7 @@ static void add_term(row_sum *row, int column, double term)
 static void sum_equation(const daex_model *model, const daex_partition *partition,
                          const daex_sparse *starts, int equation, row_sum *row)
 {
-    const daex_sparse *e = &model->E, *a = &model->A, *b = &model->B;
+    const daex_sparse *e = &model->dae->E, *a = &model->dae->A, *b = &model->dae->B;
     const int blocks = partition->count;
     for (int p = e->start[equation]; p < e->start[equation + 1]; p++) {
         const int variable = e->column[p];
@@ -141,7 +141,7 @@ static daex_status file_row(daex_context *ctx, daex_row_table *table, int equati
 daex_status daex_lump(daex_context *ctx, const daex_model *model, const daex_partition *partition,
                       const daex_sparse *starts, daex_lumped *lumped)
 {
-    const int n = partition->size, width = 2 * partition->count + model->B.cols + starts->cols;
+    const int n = partition->size, width = 2 * partition->count + model->dae->B.cols + starts->cols;
     lumped->blocks = partition->count;
     lumped->rows.cols = width;
     DAEX_AUTO(row_sum) row = {0};

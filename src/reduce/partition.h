@@ -7,9 +7,7 @@
 #define DAEX_REDUCE_PARTITION_H
 
 #include "base/context.h"
-
-/* The relative error that each entry of a model is taken to have: 32 units in its last place. */
-#define DAEX_ENTRY_ERROR 0x1p-47
+#include "base/tolerances.h"
 
 typedef struct daex_block {
     int first, size; /* its members are member[first], ... */

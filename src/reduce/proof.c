@@ -10,12 +10,11 @@
 #include "reduce/proof.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "linalg/accumulator.h"
 #include "linalg/kernel.h"
 #include "reduce/loss.h"
 
-/* A relation among r rows may miss by r^2 times DAEX_ENTRY_ERROR, and never by more than this. */
-static const double WORST_MISS = 0x1p-33;
 static const double PLAIN_MISS = 1e-4;
 
 enum {
@@ -59,7 +58,7 @@ static daex_status measure_misses(daex_context *ctx, const daex_lumped *lumped, 
                         fabs(basis->value[p]) * fmax(0, lumped->size[q] - fabs(m->value[q]));
             }
         const double rows = daex_sparse_row_size(basis, i);
-        const double allowed = fmin(rows * rows * DAEX_ENTRY_ERROR, WORST_MISS);
+        const double allowed = fmin(rows * rows * DAEX_ENTRY_ERROR, DAEX_WORST_RELATION);
         for (; sum.count > 0; sum.count--) {
             const int j = sum.touched[sum.count - 1];
             const double share = fabs(sum.sum[j]) / sum.size[j];
@@ -161,7 +160,7 @@ static daex_status split_by_misses(daex_context *ctx, const daex_lumped *lumped,
     DAEX_OWNED residual *left = NULL;
     DAEX_TRY(DAEX_NEW(ctx, left, lumped->rows.rows));
     DAEX_TRY(find_residuals(ctx, lumped, found, resolvent, left));
-    const double error = fmin(0x1p-38, 0x1p-6 * found->worst);
+    const double error = fmin(DAEX_RESOLVENT_ERROR, 0x1p-6 * found->worst);
     for (int i = 0; i < partition->size; i++)
         if (lumped->row_of[i] >= 0) {
             const residual *own = &left[lumped->row_of[i]];
@@ -173,7 +172,7 @@ static daex_status split_by_misses(daex_context *ctx, const daex_lumped *lumped,
     for (int bits = 2; bits <= CLOSEST_BITS; bits += 2)
         if (daex_resolvent_split_closer(resolvent, ldexp(1, -bits), partition))
             return DAEX_OK;
-    daex_report(ctx, DAEX_WARNING, resolvent->model->place,
+    daex_report(ctx, DAEX_WARNING, resolvent->model->dae->place,
                 "rounding leaves it open which variables are equal, so some may be left unmerged");
     if (!daex_resolvent_split_closer(resolvent, 0, partition))
         split_all(partition);

@@ -14,8 +14,8 @@ static daex_status name_blocks(daex_context *ctx, const daex_model *model,
     DAEX_OWNED int *leader = NULL;
     DAEX_TRY(DAEX_NEW(ctx, differential, partition->size));
     DAEX_TRY(DAEX_NEW(ctx, leader, partition->count));
-    for (int p = 0; p < model->E.entries; p++)
-        differential[model->E.column[p]] = true;
+    for (int p = 0; p < model->dae->E.entries; p++)
+        differential[model->dae->E.column[p]] = true;
     for (int i = partition->size - 1; i >= 0; i--)
         leader[partition->block_of[i]] = i;
     for (int i = partition->size - 1; i >= 0; i--)
@@ -23,9 +23,9 @@ static daex_status name_blocks(daex_context *ctx, const daex_model *model,
             leader[partition->block_of[i]] = i;
     for (int i = 0; i < partition->size; i++)
         if (leader[partition->block_of[i]] == i) {
-            const char *name = daex_names_at(&model->variables, i);
-            number[partition->block_of[i]] = reduced->variables.count;
-            DAEX_TRY(daex_names_add(ctx, &reduced->variables, name, strlen(name)));
+            const char *name = daex_names_at(&model->symbols.variables, i);
+            number[partition->block_of[i]] = reduced->symbols.variables.count;
+            DAEX_TRY(daex_names_add(ctx, &reduced->symbols.variables, name, strlen(name)));
         }
     return DAEX_OK;
 }
@@ -42,26 +42,26 @@ static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int f
 static daex_status build_equations(daex_context *ctx, const daex_model *model,
                                    const daex_proof *proof, const int *number, daex_model *reduced)
 {
-    const int count = reduced->variables.count;
+    const int count = reduced->symbols.variables.count;
     if (proof->equation) {
-        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->E));
-        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->A));
-        DAEX_TRY(
-            daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, model->B.cols, &reduced->B));
+        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->dae->E));
+        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->dae->A));
+        DAEX_TRY(daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, model->dae->B.cols,
+                                           &reduced->dae->B));
     } else {
-        DAEX_TRY(daex_sparse_copy(ctx, &model->E, &reduced->E));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->A, &reduced->A));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->B, &reduced->B));
+        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->E, &reduced->dae->E));
+        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->A, &reduced->dae->A));
+        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->B, &reduced->dae->B));
     }
-    if (model->equation_place)
-        DAEX_TRY(DAEX_NEW(ctx, reduced->equation_place, count));
+    if (model->dae->equation_place)
+        DAEX_TRY(DAEX_NEW(ctx, reduced->dae->equation_place, count));
     for (int i = 0; i < count; i++) {
         const int old = proof->equation ? proof->equation[i] : i;
-        if (model->equation_place)
-            reduced->equation_place[i] = model->equation_place[old];
-        if (model->equation_names.count > 0) {
-            const char *name = daex_names_at(&model->equation_names, old);
-            DAEX_TRY(daex_names_add(ctx, &reduced->equation_names, name, strlen(name)));
+        if (model->dae->equation_place)
+            reduced->dae->equation_place[i] = model->dae->equation_place[old];
+        if (model->dae->equation_names.count > 0) {
+            const char *name = daex_names_at(&model->dae->equation_names, old);
+            DAEX_TRY(daex_names_add(ctx, &reduced->dae->equation_names, name, strlen(name)));
         }
     }
     return DAEX_OK;
@@ -104,8 +104,7 @@ static daex_status carry_set(daex_context *ctx, const daex_constraints *set, con
         if (other >= 0)
             continue;
         daex_row_table_enter(&table, hash, out->matrix.rows);
-        DAEX_TRY(daex_sparse_push_row(ctx, &out->matrix, &m, row, 0, 1));
-        DAEX_TRY(daex_constraints_end_row(ctx, out, bound));
+        DAEX_TRY(daex_constraints_add_row(ctx, out, &m, row, 0, bound));
     }
     return DAEX_OK;
 }
@@ -115,16 +114,16 @@ static daex_status carry_set(daex_context *ctx, const daex_constraints *set, con
 static daex_status keep_named(daex_context *ctx, const daex_model *model, const int *symbol_of,
                               daex_model *reduced)
 {
-    const daex_sparse *m = &model->initial.matrix;
+    const daex_sparse *m = &model->spec.initial.matrix;
     DAEX_OWNED bool *named = NULL;
     DAEX_TRY(daex_starts_named(ctx, reduced, &named));
     for (int row = 0; row < m->rows; row++)
         for (int p = m->start[row]; p < m->start[row + 1]; p++) {
             const int variable = symbol_of[m->column[p]];
-            if (variable >= reduced->variables.count || named[variable])
+            if (variable >= reduced->symbols.variables.count || named[variable])
                 continue;
-            const daex_bound all = {-INFINITY, INFINITY, model->initial.bound[row].place};
-            DAEX_TRY(daex_constraints_bound(ctx, &reduced->initial, variable, all));
+            const daex_bound all = {-INFINITY, INFINITY, model->spec.initial.bound[row].place};
+            DAEX_TRY(daex_constraints_bound(ctx, &reduced->spec.initial, variable, all));
             named[variable] = true;
         }
     return DAEX_OK;
@@ -133,34 +132,34 @@ static daex_status keep_named(daex_context *ctx, const daex_model *model, const 
 static daex_status carry_sets(daex_context *ctx, const daex_model *model, const int *variable_of,
                               daex_model *reduced)
 {
-    const int n = model->variables.count, symbols = daex_model_symbols(reduced);
+    const int n = model->symbols.variables.count, symbols = daex_symbol_count(&reduced->symbols);
     DAEX_OWNED int *symbol_of = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, symbol_of, daex_model_symbols(model)));
-    for (int j = 0; j < daex_model_symbols(model); j++)
-        symbol_of[j] = j < n ? variable_of[j] : j - n + reduced->variables.count;
-    DAEX_TRY(carry_set(ctx, &model->assume, symbol_of, symbols, &reduced->assume));
-    DAEX_TRY(carry_set(ctx, &model->initial, symbol_of, symbols, &reduced->initial));
-    if (model->start == DAEX_START_PROJECTED)
+    DAEX_TRY(DAEX_NEW(ctx, symbol_of, daex_symbol_count(&model->symbols)));
+    for (int j = 0; j < daex_symbol_count(&model->symbols); j++)
+        symbol_of[j] = j < n ? variable_of[j] : j - n + reduced->symbols.variables.count;
+    DAEX_TRY(carry_set(ctx, &model->spec.assume, symbol_of, symbols, &reduced->spec.assume));
+    DAEX_TRY(carry_set(ctx, &model->spec.initial, symbol_of, symbols, &reduced->spec.initial));
+    if (model->spec.start == DAEX_START_PROJECTED)
         DAEX_TRY(keep_named(ctx, model, symbol_of, reduced));
-    for (int i = 0; i < model->unsafe_names.count; i++) {
+    for (int i = 0; i < model->spec.unsafe_names.count; i++) {
         daex_unsafe_set *set;
-        DAEX_TRY(daex_model_add_unsafe(ctx, reduced, daex_names_at(&model->unsafe_names, i),
-                                       model->unsafe[i].place, &set));
-        DAEX_TRY(
-            carry_set(ctx, &model->unsafe[i].constraints, symbol_of, symbols, &set->constraints));
+        DAEX_TRY(daex_model_add_unsafe(ctx, reduced, daex_names_at(&model->spec.unsafe_names, i),
+                                       model->spec.unsafe[i].place, &set));
+        DAEX_TRY(carry_set(ctx, &model->spec.unsafe[i].constraints, symbol_of, symbols,
+                           &set->constraints));
     }
     return DAEX_OK;
 }
 
 static daex_status copy_drives(daex_context *ctx, const daex_model *model, daex_model *reduced)
 {
-    DAEX_TRY(DAEX_NEW(ctx, reduced->drive, model->inputs.count));
-    for (int i = 0; i < model->inputs.count; i++) {
-        daex_drive *drive = &reduced->drive[i];
-        *drive = model->drive[i];
+    DAEX_TRY(DAEX_NEW(ctx, reduced->spec.drive, model->symbols.inputs.count));
+    for (int i = 0; i < model->symbols.inputs.count; i++) {
+        daex_drive *drive = &reduced->spec.drive[i];
+        *drive = model->spec.drive[i];
         DAEX_TRY(DAEX_NEW(ctx, drive->number, drive->count));
         for (int k = 0; k < drive->count; k++)
-            drive->number[k] = model->drive[i].number[k];
+            drive->number[k] = model->spec.drive[i].number[k];
     }
     return DAEX_OK;
 }
@@ -168,20 +167,20 @@ static daex_status copy_drives(daex_context *ctx, const daex_model *model, daex_
 /* All that does not depend on the variables. */
 static daex_status copy_rest(daex_context *ctx, const daex_model *model, daex_model *reduced)
 {
-    reduced->place = model->place;
-    reduced->finest_share = model->finest_share;
-    reduced->finest_place = model->finest_place;
-    reduced->start = model->start;
-    reduced->horizon = model->horizon;
-    reduced->step = model->step;
-    reduced->bare = model->bare;
+    reduced->dae->place = model->dae->place;
+    reduced->dae->finest_share = model->dae->finest_share;
+    reduced->dae->finest_place = model->dae->finest_place;
+    reduced->spec.start = model->spec.start;
+    reduced->spec.horizon = model->spec.horizon;
+    reduced->spec.step = model->spec.step;
+    reduced->spec.bare = model->spec.bare;
     DAEX_TRY(daex_model_share_sources(ctx, reduced, model));
-    DAEX_TRY(daex_names_add_all(ctx, &reduced->inputs, &model->inputs));
-    DAEX_TRY(daex_names_add_all(ctx, &reduced->outputs, &model->outputs));
-    DAEX_TRY(daex_sparse_copy(ctx, &model->D, &reduced->D));
+    DAEX_TRY(daex_names_add_all(ctx, &reduced->symbols.inputs, &model->symbols.inputs));
+    DAEX_TRY(daex_names_add_all(ctx, &reduced->symbols.outputs, &model->symbols.outputs));
+    DAEX_TRY(daex_sparse_copy(ctx, &model->symbols.D, &reduced->symbols.D));
     if (model->approximation)
         DAEX_TRY(daex_format(ctx, &reduced->approximation, "%s", model->approximation));
-    return model->drive ? copy_drives(ctx, model, reduced) : DAEX_OK;
+    return model->spec.drive ? copy_drives(ctx, model, reduced) : DAEX_OK;
 }
 
 daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
@@ -195,6 +194,7 @@ daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
         variable_of[i] = number[partition->block_of[i]];
     DAEX_TRY(copy_rest(ctx, model, reduced));
     DAEX_TRY(build_equations(ctx, model, proof, number, reduced));
-    DAEX_TRY(daex_sparse_map_columns(ctx, &model->C, variable_of, partition->count, &reduced->C));
+    DAEX_TRY(daex_sparse_map_columns(ctx, &model->symbols.C, variable_of, partition->count,
+                                     &reduced->symbols.C));
     return carry_sets(ctx, model, variable_of, reduced);
 }

@@ -1,6 +1,6 @@
 /* Exact reduction: chooses the methods, runs them in turn, and records what became of each name. */
 #include "base/memory.h"
-#include "read/suggest.h"
+#include "base/suggest.h"
 #include "reduce/loss.h"
 #include "reduce/quotient.h"
 #include "reduce/search.h"
@@ -20,19 +20,19 @@ void daex_reduction_free(daex_reduction *reduction)
 static daex_status check_request(daex_context *ctx, const daex_model *model,
                                  const daex_reduce_options *options)
 {
-    if (model->terms.text.count > 0)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->terms.term[0].place,
+    if (model->dae->terms.text.count > 0)
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->terms.term[0].place,
                             "exact reduction is for linear models, and %s is not linear" DAEX_HINT
                             "daex reduce --pod TOL reduces a nonlinear model approximately",
-                            daex_names_at(&model->terms.text, 0));
+                            daex_names_at(&model->dae->terms.text, 0));
     if ((unsigned)options->method > DAEX_REDUCE_REFINE)
         return DAEX_FAIL(ctx, DAEX_BAD_INPUT, "no such method of reduction");
     for (int i = 0; i < options->keep_count; i++) {
         daex_suggestion near = {.word = options->keep[i], .length = strlen(options->keep[i])};
-        if (daex_names_find(&model->variables, near.word, near.length) >= 0)
+        if (daex_names_find(&model->symbols.variables, near.word, near.length) >= 0)
             continue;
-        daex_suggest_all(&near, &model->variables);
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place,
+        daex_suggest_all(&near, &model->symbols.variables);
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "cannot keep \"%s\": the model has no such variable" DAEX_HINT "%s",
                             near.word, daex_suggestion_or(&near, ""));
     }
@@ -58,10 +58,10 @@ static daex_status build(daex_context *ctx, daex_search *search, bool warn, daex
         DAEX_TRY(daex_search_undo_losses(ctx, search, &example));
         if (warn)
             daex_report(
-                ctx, DAEX_NOTE, model->place,
+                ctx, DAEX_NOTE, model->dae->place,
                 "%s is not merged with its equals: their terms would cancel, and the digits "
                 "lost could change the model's order",
-                daex_names_at(&model->variables, example));
+                daex_names_at(&model->symbols.variables, example));
     }
 }
 
@@ -82,9 +82,9 @@ static daex_status run_stage(daex_context *ctx, const daex_model *original,
 
     DAEX_OWNED_MODEL daex_model *reduced = NULL;
     DAEX_OWNED int *variable_of = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, variable_of, model->variables.count));
+    DAEX_TRY(DAEX_NEW(ctx, variable_of, model->symbols.variables.count));
     DAEX_TRY(build(ctx, &search, last, &reduced, variable_of));
-    for (int i = 0; i < original->variables.count; i++)
+    for (int i = 0; i < original->symbols.variables.count; i++)
         result->block[i] = variable_of[result->block[i]];
     daex_model_free(result->model);
     result->model = reduced;
@@ -96,7 +96,7 @@ static daex_status run_stage(daex_context *ctx, const daex_model *original,
  * takes as long as the numeric method does. */
 static bool refinement_may_pay(const daex_model *model)
 {
-    return model->E.entries >= model->variables.count / 4;
+    return model->dae->E.entries >= model->symbols.variables.count / 4;
 }
 
 static daex_status run_refinement(daex_context *ctx, const daex_model *model,
@@ -108,7 +108,7 @@ static daex_status run_refinement(daex_context *ctx, const daex_model *model,
         return run_stage(ctx, model, options, &refiner, result);
     if (options->method == DAEX_REDUCE_AUTO)
         return DAEX_OK;
-    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place,
+    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                         "refinement needs a semi-explicit model of index 0 or 1, but %s" DAEX_HINT
                         "--method numeric works for any regular model",
                         refiner.semi_explicit
@@ -120,17 +120,17 @@ static daex_status run_refinement(daex_context *ctx, const daex_model *model,
 static daex_status list_merged(daex_context *ctx, const daex_model *model, daex_reduction *result)
 {
     daex_model *reduced = result->model;
-    const int n = model->variables.count;
-    DAEX_TRY(
-        DAEX_NEW(ctx, reduced->merged_into, n - reduced->variables.count + model->merged.count));
-    for (int i = 0; i < n + model->merged.count; i++) {
-        const char *name =
-            i < n ? daex_names_at(&model->variables, i) : daex_names_at(&model->merged, i - n);
-        const int into = result->block[i < n ? i : model->merged_into[i - n]];
-        if (strcmp(name, daex_names_at(&reduced->variables, into)) == 0)
+    const int n = model->symbols.variables.count;
+    DAEX_TRY(DAEX_NEW(ctx, reduced->symbols.merged_into,
+                      n - reduced->symbols.variables.count + model->symbols.merged.count));
+    for (int i = 0; i < n + model->symbols.merged.count; i++) {
+        const char *name = i < n ? daex_names_at(&model->symbols.variables, i)
+                                 : daex_names_at(&model->symbols.merged, i - n);
+        const int into = result->block[i < n ? i : model->symbols.merged_into[i - n]];
+        if (strcmp(name, daex_names_at(&reduced->symbols.variables, into)) == 0)
             continue;
-        reduced->merged_into[reduced->merged.count] = into;
-        DAEX_TRY(daex_names_add(ctx, &reduced->merged, name, strlen(name)));
+        reduced->symbols.merged_into[reduced->symbols.merged.count] = into;
+        DAEX_TRY(daex_names_add(ctx, &reduced->symbols.merged, name, strlen(name)));
     }
     return DAEX_OK;
 }
@@ -140,21 +140,22 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
 {
     DAEX_TRY(check_request(ctx, model, options));
     daex_progress(ctx, "reduce", 0);
-    DAEX_TRY(DAEX_NEW(ctx, result->block, model->variables.count));
-    for (int i = 0; i < model->variables.count; i++)
+    DAEX_TRY(DAEX_NEW(ctx, result->block, model->symbols.variables.count));
+    for (int i = 0; i < model->symbols.variables.count; i++)
         result->block[i] = i;
     daex_reduce_options settled = *options;
-    settled.any_start = (options->any_start && daex_model_asks_for_analysis(model)) ||
-                        daex_starts_are_stated(model);
+    settled.any_start =
+        (options->any_start && daex_specification_asks_for_analysis(&model->spec)) ||
+        daex_starts_are_stated(model);
     if (options->method == DAEX_REDUCE_REFINE ||
         (options->method == DAEX_REDUCE_AUTO && refinement_may_pay(model)))
         DAEX_TRY(run_refinement(ctx, model, &settled, result));
     if (options->method != DAEX_REDUCE_REFINE)
         DAEX_TRY(run_stage(ctx, model, &settled, NULL, result));
-    result->conditional =
-        !settled.any_start && result->model->variables.count < model->variables.count;
+    result->conditional = !settled.any_start &&
+                          result->model->symbols.variables.count < model->symbols.variables.count;
     if (result->conditional)
-        daex_report(ctx, DAEX_WARNING, model->place,
+        daex_report(ctx, DAEX_WARNING, model->dae->place,
                     "the model has no initial set, so the reduction holds only for starts that "
                     "are equal within each block of merged variables");
     return list_merged(ctx, model, result);

@@ -11,10 +11,8 @@
 #include <math.h>
 #include <string.h>
 
-/* The relative error allowed for in each term, and the size below which underflow sets in. */
-static const double SLACK = 0x1p-38, TINY = 0x1p-900;
 /* A shift is used at once if a solve's error is below the first; past the second, K is as good as
- * singular. Both are relative, and include SLACK. */
+ * singular. Both are relative, and include DAEX_RESOLVENT_ERROR. */
 static const double GOOD_ERROR = 0x1p-14, SUSPECT_ERROR = 0x1p-2;
 /* As shares of the pencil's natural rate. A slow shift lets one solve reach far along a line. */
 static const double SHIFTS[] = {0.0173, 1.31, 57.7};
@@ -52,7 +50,8 @@ static void solve(daex_resolvent *resolvent)
             residual -= k->value[p] * x[k->column[p]];
             size += fabs(k->value[p] * x[k->column[p]]);
         }
-        resolvent->side_error[i] += SLACK * size + 0x1p10 * fabs(residual) + TINY;
+        resolvent->side_error[i] +=
+            DAEX_RESOLVENT_ERROR * size + 0x1p10 * fabs(residual) + DAEX_TINY_SUM;
     }
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++) {
         double *sample = resolvent->error[s];
@@ -80,17 +79,18 @@ static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, doubl
     daex_lu_clear(&resolvent->lu);
     daex_sparse_clear(&resolvent->matrix);
     resolvent->shift = share * resolvent->units.rate;
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &model->A, -resolvent->shift, &model->E, &resolvent->matrix));
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &model->dae->A, -resolvent->shift, &model->dae->E,
+                             &resolvent->matrix));
     daex_sparse_scale(&resolvent->matrix, resolvent->units.row, resolvent->units.column);
     DAEX_TRY(daex_lu_factor(ctx, &resolvent->matrix, &resolvent->lu));
     *error = INFINITY;
     if (!resolvent->lu.regular)
         return DAEX_OK;
-    for (int i = 0; i < model->A.rows; i++)
+    for (int i = 0; i < model->dae->A.rows; i++)
         resolvent->side[i] = daex_random_probe(&resolvent->random);
     solve(resolvent);
-    double size = TINY, total = 0;
-    for (int i = 0; i < model->A.rows; i++) {
+    double size = DAEX_TINY_SUM, total = 0;
+    for (int i = 0; i < model->dae->A.rows; i++) {
         size += fabs(resolvent->solution[i]);
         total += error_of(resolvent, i);
     }
@@ -110,7 +110,7 @@ static daex_status require_regular(daex_context *ctx, const daex_model *model)
 daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
                                 daex_resolvent *resolvent)
 {
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     resolvent->model = model;
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side, n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side_error, n));
@@ -118,7 +118,7 @@ daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++)
         DAEX_TRY(DAEX_NEW(ctx, resolvent->error[s], n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->work, n));
-    DAEX_TRY(daex_balance_find(ctx, &model->E, &model->A, &resolvent->units));
+    DAEX_TRY(daex_balance_find(ctx, &model->dae->E, &model->dae->A, &resolvent->units));
     double least = INFINITY, best = SHIFTS[0];
     for (int i = 0; i < DAEX_LENGTH(SHIFTS); i++) {
         double error;
@@ -132,7 +132,7 @@ daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
         DAEX_TRY(require_regular(ctx, model));
     DAEX_TRY(try_shift(ctx, resolvent, best, &least));
     if (isinf(least))
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, model->dae->place,
                             "cannot reduce: A - sE is singular to rounding at each s that was "
                             "tried" DAEX_HINT "work on the model without reducing it");
     return DAEX_OK;
@@ -152,7 +152,7 @@ static void compare_members(const daex_resolvent *resolvent, const daex_block *b
             best = member[i];
     for (int i = 0; i < block->size; i++) {
         const int j = member[i];
-        double error = SLACK * fabs(x[j]) * unit[j];
+        double error = DAEX_RESOLVENT_ERROR * fabs(x[j]) * unit[j];
         for (int s = 0; s < DAEX_ERROR_SAMPLES; s++)
             error +=
                 fabs(resolvent->error[s][j] * unit[j] - resolvent->error[s][best] * unit[best]);
@@ -198,7 +198,7 @@ static void set_side(daex_resolvent *resolvent, const daex_sparse *m, const doub
         for (int p = m->start[i]; p < m->start[i + 1]; p++) {
             const double term = m->value[p] * weight[m->column[p]];
             resolvent->side[i] += term;
-            resolvent->side_error[i] += SLACK * fabs(term);
+            resolvent->side_error[i] += DAEX_RESOLVENT_ERROR * fabs(term);
         }
 }
 
@@ -240,7 +240,7 @@ static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partitio
         for (int i = 0; i < block->size; i++)
             z[member[i]] = value;
     }
-    set_side(resolvent, &resolvent->model->E, z);
+    set_side(resolvent, &resolvent->model->dae->E, z);
     return daex_resolvent_split(resolvent, partition);
 }
 

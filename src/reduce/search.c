@@ -21,7 +21,7 @@ static void split_kept(const daex_search *search, daex_partition *partition)
 {
     for (int i = 0; i < search->options->keep_count; i++) {
         const char *name = search->options->keep[i];
-        const int variable = daex_names_find(&search->model->variables, name, strlen(name));
+        const int variable = daex_names_find(&search->model->symbols.variables, name, strlen(name));
         daex_partition_add(partition, variable, 1, 0);
         daex_partition_split(partition);
     }
@@ -32,7 +32,7 @@ static daex_status split_inputs(daex_context *ctx, daex_search *search, daex_par
     if (search->refiner)
         return daex_refiner_split_inputs(ctx, search->refiner, partition);
     DAEX_TRY(daex_resolvent_init(ctx, search->model, &search->resolvent));
-    return daex_resolvent_split_columns(ctx, &search->resolvent, &search->model->B, partition);
+    return daex_resolvent_split_columns(ctx, &search->resolvent, &search->model->dae->B, partition);
 }
 
 /* A start x acts on the equations as an impulse E x does. */
@@ -44,7 +44,7 @@ static daex_status split_starts(daex_context *ctx, daex_search *search, const da
         return DAEX_OK;
     }
     DAEX_AUTO(daex_sparse) impulses = {0};
-    DAEX_TRY(daex_sparse_product(ctx, &search->model->E, &starts->columns, &impulses));
+    DAEX_TRY(daex_sparse_product(ctx, &search->model->dae->E, &starts->columns, &impulses));
     return daex_resolvent_split_columns(ctx, &search->resolvent, &impulses, partition);
 }
 
@@ -113,7 +113,7 @@ daex_status daex_search_run(daex_context *ctx, daex_search *search)
 {
     const daex_model *model = search->model;
     daex_partition *partition = &search->partition;
-    DAEX_TRY(daex_partition_init(ctx, partition, model->variables.count));
+    DAEX_TRY(daex_partition_init(ctx, partition, model->symbols.variables.count));
     split_kept(search, partition);
     DAEX_TRY(split_inputs(ctx, search, partition));
     split_equations(ctx, search, partition);
@@ -127,7 +127,7 @@ daex_status daex_search_run(daex_context *ctx, daex_search *search)
     DAEX_TRY(search->options->any_start ? daex_starts_find(ctx, model, &starts)
                                         : daex_starts_none(ctx, model, &starts));
     DAEX_TRY(finish(ctx, search, &starts, partition, &search->proof));
-    if (starts.rows.rows == 0 && model->start != DAEX_START_PROJECTED)
+    if (starts.rows.rows == 0 && model->spec.start != DAEX_START_PROJECTED)
         search->loose_count = partition->count;
     if (search->refiner || partition->count == search->loose_count)
         return DAEX_OK;
@@ -137,19 +137,19 @@ daex_status daex_search_run(daex_context *ctx, daex_search *search)
 /* The first row of `initial` with either variable, or else the model. */
 static daex_place place_of_start(const daex_model *model, int one, int other)
 {
-    const daex_constraints *set = &model->initial;
+    const daex_constraints *set = &model->spec.initial;
     for (int row = 0; row < set->matrix.rows; row++)
         if (set->bound[row].place.source && (daex_sparse_at(&set->matrix, row, one) != 0 ||
                                              daex_sparse_at(&set->matrix, row, other) != 0))
             return set->bound[row].place;
-    return model->place;
+    return model->dae->place;
 }
 
 /* Finds two variables that only the starts have parted, with derivatives if there are such. */
 static daex_status find_parted(daex_context *ctx, const daex_search *search,
                                const daex_partition *loose, int pair[2])
 {
-    const daex_sparse *e = &search->model->E;
+    const daex_sparse *e = &search->model->dae->E;
     const int *block_of = search->partition.block_of;
     DAEX_OWNED int *seen = NULL; /* for each loose block, a member + 1 */
     DAEX_TRY(DAEX_NEW(ctx, seen, loose->count));
@@ -181,8 +181,8 @@ daex_status daex_search_report(daex_context *ctx, daex_search *search, int *prev
     *prevented = search->partition.count - loose.count;
     int pair[2] = {0};
     DAEX_TRY(find_parted(ctx, search, &loose, pair));
-    const char *one = daex_names_at(&model->variables, pair[0]);
-    const char *other = daex_names_at(&model->variables, pair[1]);
+    const char *one = daex_names_at(&model->symbols.variables, pair[0]);
+    const char *other = daex_names_at(&model->symbols.variables, pair[1]);
     daex_report(ctx, DAEX_NOTE, place_of_start(model, pair[0], pair[1]),
                 "the initial set prevented %d merge%s: %s and %s would stay equal, but need not "
                 "start equal" DAEX_HINT "if they do start equal, say so: initial %s = %s",

@@ -3,6 +3,7 @@
 #include "reduce/starts.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "decouple/system.h"
 #include "linalg/accumulator.h"
 #include "linalg/kernel.h"
@@ -10,7 +11,6 @@
 enum {
     MOST_CONSISTENT_VARIABLES = 2000 /* the span of the consistent points may be dense */
 };
-static const double CONSTRAINT_ERROR = 0x1p-44;
 
 /* The equalities of a set, over the symbols and then the constant 1. */
 typedef struct hull {
@@ -36,11 +36,11 @@ void daex_starts_clear(daex_starts *starts)
 
 bool daex_starts_are_stated(const daex_model *model)
 {
-    const daex_sparse *m = &model->initial.matrix;
+    const daex_sparse *m = &model->spec.initial.matrix;
     for (int p = 0; p < m->entries; p++)
-        if (m->column[p] < model->variables.count)
+        if (m->column[p] < model->symbols.variables.count)
             return true;
-    return model->start != DAEX_START_GIVEN;
+    return model->spec.start != DAEX_START_GIVEN;
 }
 
 /* For each variable, whether it has a column in m. */
@@ -55,7 +55,7 @@ static daex_status find_columns(daex_context *ctx, const daex_sparse *m, int var
 
 daex_status daex_starts_named(daex_context *ctx, const daex_model *model, bool **named)
 {
-    return find_columns(ctx, &model->initial.matrix, model->variables.count, named);
+    return find_columns(ctx, &model->spec.initial.matrix, model->symbols.variables.count, named);
 }
 
 static bool is_pinned(const hull *h, int symbol)
@@ -78,9 +78,9 @@ static daex_status add_relation(daex_context *ctx, hull *h, const daex_sparse *m
 
 static daex_status hull_init(daex_context *ctx, const daex_model *model, hull *h)
 {
-    const daex_sparse *m = &model->initial.matrix;
-    const daex_bound *bound = model->initial.bound;
-    h->symbols = daex_model_symbols(model);
+    const daex_sparse *m = &model->spec.initial.matrix;
+    const daex_bound *bound = model->spec.initial.bound;
+    h->symbols = daex_symbol_count(&model->symbols);
     h->relations.cols = h->symbols + 1;
     DAEX_OWNED bool *named = NULL;
     DAEX_TRY(daex_starts_named(ctx, model, &named));
@@ -88,7 +88,8 @@ static daex_status hull_init(daex_context *ctx, const daex_model *model, hull *h
     DAEX_TRY(DAEX_NEW(ctx, h->upper, h->symbols));
     DAEX_TRY(daex_accumulator_init(ctx, &h->row, h->symbols + 1));
     for (int j = 0; j < h->symbols; j++)
-        if (model->start != DAEX_START_PROJECTED || j >= model->variables.count || named[j]) {
+        if (model->spec.start != DAEX_START_PROJECTED || j >= model->symbols.variables.count ||
+            named[j]) {
             h->lower[j] = -INFINITY;
             h->upper[j] = INFINITY;
         }
@@ -155,31 +156,27 @@ static daex_status span_hull(daex_context *ctx, const hull *h, double error, dae
     DAEX_TRY(list_meanings(ctx, h, number, &meanings));
     DAEX_TRY(daex_sparse_product(ctx, &kernel.basis, &meanings, &solutions));
     for (int row = 0; row < solutions.rows; row++)
-        if (daex_sparse_row_size(&solutions, row) > 0) {
-            DAEX_TRY(daex_sparse_push_row(ctx, rows, &solutions, row, 0, 1));
-            DAEX_TRY(daex_sparse_end_row(ctx, rows));
-        }
+        if (daex_sparse_row_size(&solutions, row) > 0)
+            DAEX_TRY(daex_sparse_add_row(ctx, rows, &solutions, row, 0, 1));
     for (int j = 0; j < rows->cols; j++)
-        if (number[j] < 0 && !is_pinned(h, j)) {
-            DAEX_TRY(daex_sparse_push(ctx, rows, j, 1));
-            DAEX_TRY(daex_sparse_end_row(ctx, rows));
-        }
+        if (number[j] < 0 && !is_pinned(h, j))
+            DAEX_TRY(daex_sparse_add_unit_row(ctx, rows, j));
     return DAEX_OK;
 }
 
 daex_status daex_starts_none(daex_context *ctx, const daex_model *model, daex_starts *starts)
 {
-    starts->rows.cols = model->variables.count;
-    return daex_sparse_zero(ctx, model->variables.count, 0, &starts->columns);
+    starts->rows.cols = model->symbols.variables.count;
+    return daex_sparse_zero(ctx, model->symbols.variables.count, 0, &starts->columns);
 }
 
 /* With a regular A the equilibrium follows from the inputs, and is as symmetric as they are. */
 static daex_status follows_from_inputs(daex_context *ctx, const daex_model *model, bool *follows)
 {
     DAEX_AUTO(daex_kernel) kernel = {0};
-    if (model->start == DAEX_START_STEADY)
-        DAEX_TRY(daex_kernel_find(ctx, &model->A, 0, &kernel));
-    *follows = kernel.clear && kernel.rank == model->variables.count;
+    if (model->spec.start == DAEX_START_STEADY)
+        DAEX_TRY(daex_kernel_find(ctx, &model->dae->A, 0, &kernel));
+    *follows = kernel.clear && kernel.rank == model->symbols.variables.count;
     return DAEX_OK;
 }
 
@@ -191,7 +188,7 @@ daex_status daex_starts_find(daex_context *ctx, const daex_model *model, daex_st
         return daex_starts_none(ctx, model, starts);
     DAEX_AUTO(hull) h = {0};
     DAEX_TRY(hull_init(ctx, model, &h));
-    starts->rows.cols = model->variables.count;
+    starts->rows.cols = model->symbols.variables.count;
     DAEX_TRY(span_hull(ctx, &h, 0, &starts->rows, &found));
     if (!found) {
         h.relations.rows = h.relations.entries = 0;
@@ -204,20 +201,21 @@ daex_status daex_starts_find(daex_context *ctx, const daex_model *model, daex_st
 static daex_status add_constraints(daex_context *ctx, const daex_system *system, hull *h)
 {
     const daex_model *model = system->model;
-    const int n = model->variables.count, inputs = model->inputs.count;
+    const int n = model->symbols.variables.count, inputs = model->symbols.inputs.count;
     DAEX_OWNED int *symbol = NULL;
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(DAEX_NEW(ctx, symbol, system->constraints.cols));
-    for (int j = 0; j < system->constraints.cols; j++) {
+    DAEX_TRY(DAEX_NEW(ctx, symbol, system->decoupled->constraints.cols));
+    for (int j = 0; j < system->decoupled->constraints.cols; j++) {
         const int input = (j - n) % (inputs + 1), derivative = (j - n) / (inputs + 1);
         if (j < n)
             symbol[j] = j;
         else if (input < inputs)
-            symbol[j] = daex_model_symbol(model, input, derivative);
+            symbol[j] = daex_symbol_of_input(&model->symbols, input, derivative);
         else
             symbol[j] = derivative == 0 ? h->symbols : -1;
     }
-    DAEX_TRY(daex_sparse_map_columns(ctx, &system->constraints, symbol, h->symbols + 1, &rows));
+    DAEX_TRY(daex_sparse_map_columns(ctx, &system->decoupled->constraints, symbol, h->symbols + 1,
+                                     &rows));
     for (int row = 0; row < rows.rows; row++)
         DAEX_TRY(add_relation(ctx, h, &rows, row, 0));
     return DAEX_OK;
@@ -227,21 +225,22 @@ daex_status daex_starts_find_consistent(daex_context *ctx, const daex_model *mod
                                         daex_starts *starts, bool *found)
 {
     *found = false;
-    if (model->start == DAEX_START_PROJECTED || model->variables.count > MOST_CONSISTENT_VARIABLES)
+    if (model->spec.start == DAEX_START_PROJECTED ||
+        model->symbols.variables.count > MOST_CONSISTENT_VARIABLES)
         return DAEX_OK;
     DAEX_AUTO(hull) h = {0};
     DAEX_TRY(hull_init(ctx, model, &h));
     daex_system *system = NULL;
     daex_status status = daex_decouple(ctx, model, NULL, &system);
-    const bool useful = status == DAEX_OK && system->summary.index > 0 &&
-                        system->summary.index < DAEX_MAX_DERIVATIVE;
+    const bool useful = status == DAEX_OK && system->decoupled->summary.index > 0 &&
+                        system->decoupled->summary.index < DAEX_MAX_DERIVATIVE;
     if (useful)
         status = add_constraints(ctx, system, &h);
     daex_system_free(system);
     if (!useful || status != DAEX_OK)
         return status == DAEX_NO_MEMORY ? status : DAEX_OK;
-    starts->rows.cols = model->variables.count;
-    DAEX_TRY(span_hull(ctx, &h, CONSTRAINT_ERROR, &starts->rows, found));
+    starts->rows.cols = model->symbols.variables.count;
+    DAEX_TRY(span_hull(ctx, &h, DAEX_CONSTRAINT_ERROR, &starts->rows, found));
     return daex_sparse_transpose(ctx, &starts->rows, &starts->columns);
 }
 
@@ -250,14 +249,14 @@ daex_status daex_starts_find_consistent(daex_context *ctx, const daex_model *mod
 daex_status daex_starts_split_stated(daex_context *ctx, const daex_model *model,
                                      const daex_starts *starts, daex_partition *partition)
 {
-    if (model->start != DAEX_START_PROJECTED)
+    if (model->spec.start != DAEX_START_PROJECTED)
         return DAEX_OK;
     DAEX_OWNED bool *named = NULL;
     DAEX_OWNED bool *differential = NULL;
     DAEX_OWNED int *label = NULL;
     DAEX_AUTO(daex_partition) values = {0};
     DAEX_TRY(daex_starts_named(ctx, model, &named));
-    DAEX_TRY(find_columns(ctx, &model->E, partition->size, &differential));
+    DAEX_TRY(find_columns(ctx, &model->dae->E, partition->size, &differential));
     DAEX_TRY(DAEX_NEW(ctx, label, partition->size));
     DAEX_TRY(daex_partition_init(ctx, &values, partition->size));
     const daex_sparse *m = &starts->rows;

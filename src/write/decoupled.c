@@ -1,8 +1,8 @@
 /* The decoupled system as a MAT file. docs/commands.md lists what it holds. */
 #include "base/memory.h"
+#include "decouple/implicit.h"
 #include "decouple/projectors.h"
-#include "nonlinear/export.h"
-#include "nonlinear/implicit.h"
+#include "write/export.h"
 #include "write/mat.h"
 
 enum {
@@ -57,48 +57,49 @@ static daex_status add_system(daex_context *ctx, const daex_system *system,
                               const daex_explicit *form, contents *c)
 {
     const daex_model *model = system->model;
-    const int inputs = model->inputs.count, terms = model->terms.text.count;
+    const int inputs = model->symbols.inputs.count, terms = model->dae->terms.text.count;
     add(c, "Ap", -1, &form->Ap);
     DAEX_TRY(add_columns(ctx, c, "Bp", -1, &form->Bp, 0, inputs));
     add(c, "T", -1, &form->T);
-    for (int j = 0; j < system->summary.index || j == 0; j++)
-        if (j < system->depth) {
-            DAEX_TRY(add_columns(ctx, c, "F", j, &system->F[j], 0, inputs));
+    for (int j = 0; j < system->decoupled->summary.index || j == 0; j++)
+        if (j < system->decoupled->depth) {
+            DAEX_TRY(add_columns(ctx, c, "F", j, &system->decoupled->F[j], 0, inputs));
         } else {
             DAEX_TRY(daex_sparse_zero(ctx, form->T.rows, inputs, &c->made[c->count]));
             add(c, "F", j, &c->made[c->count]);
         }
     DAEX_TRY(add_columns(ctx, c, "cp", -1, &form->Bp, inputs, 1));
-    DAEX_TRY(add_columns(ctx, c, "cx", -1, &system->F[0], inputs, 1));
+    DAEX_TRY(add_columns(ctx, c, "cx", -1, &system->decoupled->F[0], inputs, 1));
     if (c->made[c->count - 1].entries || c->made[c->count - 2].entries)
-        daex_report(ctx, DAEX_NOTE, model->place,
+        daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "the equations have constant terms: add cp to the ODE and cx to x");
     if (terms) {
         DAEX_TRY(add_columns(ctx, c, "Wp", -1, &form->Bp, inputs + 1, terms));
-        DAEX_TRY(add_columns(ctx, c, "Wx", -1, &system->F[0], inputs + 1, terms));
+        DAEX_TRY(add_columns(ctx, c, "Wx", -1, &system->decoupled->F[0], inputs + 1, terms));
     }
-    add(c, "C", -1, &model->C);
-    DAEX_TRY(add_columns(ctx, c, "D", -1, &model->D, 0, inputs));
-    return add_columns(ctx, c, "cy", -1, &model->D, inputs, 1);
+    add(c, "C", -1, &model->symbols.C);
+    DAEX_TRY(add_columns(ctx, c, "D", -1, &model->symbols.D, 0, inputs));
+    return add_columns(ctx, c, "cy", -1, &model->symbols.D, inputs, 1);
 }
 
 static daex_status add_names(daex_context *ctx, const daex_system *system, contents *c)
 {
     const daex_model *model = system->model;
-    for (const daex_state *s = system->state; s < system->state + system->summary.order; s++)
+    for (const daex_state *s = system->decoupled->state;
+         s < system->decoupled->state + system->decoupled->summary.order; s++)
         DAEX_TRY(daex_names_addf(ctx, &c->states, s->exact ? "%s" : "Pi(%s)",
-                                 daex_names_at(&model->variables, s->variable)));
+                                 daex_names_at(&model->symbols.variables, s->variable)));
     add_strings(c, "states", &c->states);
-    add_strings(c, "variables", &model->variables);
-    add_strings(c, "inputs", &model->inputs);
-    add_strings(c, "outputs", &model->outputs);
+    add_strings(c, "variables", &model->symbols.variables);
+    add_strings(c, "inputs", &model->symbols.inputs);
+    add_strings(c, "outputs", &model->symbols.outputs);
     if (!model->approximation)
         return DAEX_OK;
     add_strings(c, "approximation", &c->approximation);
     DAEX_TRY(daex_names_addf(ctx, &c->approximation,
                              "%s; a proof about this model is no proof about the original",
                              model->approximation));
-    daex_report(ctx, DAEX_WARNING, model->place, "the model is approximate: %s",
+    daex_report(ctx, DAEX_WARNING, model->dae->place, "the model is approximate: %s",
                 daex_names_at(&c->approximation, 0));
     return DAEX_OK;
 }
@@ -116,13 +117,14 @@ daex_status daex_system_save(daex_context *ctx, const daex_system *system, const
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_AUTO(daex_projectors) projectors = {0};
     DAEX_AUTO(daex_term_items) terms = {0};
-    DAEX_TRY(daex_system_form(ctx, system, &form));
+    DAEX_TRY(daex_explicit_build(ctx, system->decoupled, system->model->spec.horizon, &form));
     if (chosen.projectors)
-        DAEX_TRY(daex_projectors_find(ctx, system, &projectors));
-    if (system->model->terms.text.count)
+        DAEX_TRY(daex_projectors_find(ctx, system->decoupled, &projectors));
+    if (system->model->dae->terms.text.count)
         DAEX_TRY(daex_term_items_build(ctx, system, &terms));
 
-    DAEX_AUTO(contents) c = {.room = FIXED_ITEMS + 2 * system->summary.index + terms.count};
+    DAEX_AUTO(contents) c = {.room =
+                                 FIXED_ITEMS + 2 * system->decoupled->summary.index + terms.count};
     DAEX_TRY(DAEX_NEW(ctx, c.item, c.room));
     DAEX_TRY(DAEX_NEW(ctx, c.made, c.room));
     DAEX_TRY(DAEX_NEW(ctx, c.name, c.room));

@@ -139,8 +139,8 @@ static bool check_network(int seed, double decades, bool branches, int *wrong)
     assemble(&net, branches);
     choose_units(&known, &random, seed % 2 ? 6 : 0);
     DAEX_OWNED_MODEL daex_model *model = model_of(&known);
-    model->finest_share = finest;
-    model->horizon = 1e3 * known.time / net.rate;
+    model->dae->finest_share = finest;
+    model->spec.horizon = 1e3 * known.time / net.rate;
     DAEX_AUTO(daex_explicit) form = {0};
     daex_system *system = NULL;
     daex_status status = daex_decouple(test_context(), model, NULL, &system);
@@ -150,7 +150,8 @@ static bool check_network(int seed, double decades, bool branches, int *wrong)
             fail_msg("seed %d: index %d and order %d, not %d and %d", seed, found->index,
                      found->order, known.index, known.order);
         test_notes();
-        status = daex_system_form(test_context(), system, &form);
+        status = daex_explicit_build(test_context(), system->decoupled, system->model->spec.horizon,
+                                     &form);
     }
     for (int decade = -3; status == DAEX_OK && decade <= 3; decade += 3) {
         const double s = net.rate * pow(10, decade);

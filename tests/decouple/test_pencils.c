@@ -24,7 +24,8 @@ static bool check_regular(int seed, mixing how)
             if (found->input_derivatives[k] != derivatives[k])
                 fail_msg("seed %d: derivative %d, not %d", seed, found->input_derivatives[k],
                          derivatives[k]);
-        status = daex_system_form(test_context(), system, &form);
+        status = daex_explicit_build(test_context(), system->decoupled, system->model->spec.horizon,
+                                     &form);
     }
     for (int decade = -1; status == DAEX_OK && decade <= 1; decade++) {
         const double error = response_error(&known, system, &form, pow(10, decade), &random);

@@ -60,8 +60,8 @@ static void check_chain(const daex_model *model, const daex_projectors *found)
 {
     static square q[5], a[6];
     static const square zero;
-    square e = widen(&model->E, known.row, true), pi = {0};
-    a[0] = widen(&model->A, known.row, true);
+    square e = widen(&model->dae->E, known.row, true), pi = {0};
+    a[0] = widen(&model->dae->A, known.row, true);
     for (int i = 0; i < known.size; i++)
         pi.at[i][i] = 1;
     for (int j = 0; j < found->count; j++) {
@@ -107,7 +107,7 @@ static void are_admissible_and_canonical(void **state)
         DAEX_AUTO(daex_projectors) projectors = {0};
         daex_system *system = NULL;
         assert_ok(daex_decouple(test_context(), model, NULL, &system));
-        assert_ok(daex_projectors_find(test_context(), system, &projectors));
+        assert_ok(daex_projectors_find(test_context(), system->decoupled, &projectors));
         assert_int_equal(projectors.count, known.index);
         check_chain(model, &projectors);
         daex_system_free(system);
@@ -125,9 +125,10 @@ static void pi_of_g600_is_the_published_one(void **state)
     assert_ok(daex_model_read(test_context(), write_file("pr.dae", text), NULL, &published));
     assert_ok(daex_model_read(test_context(), data_file("g600.mat"), NULL, &model));
     assert_ok(daex_decouple(test_context(), model, NULL, &system));
-    assert_ok(daex_projectors_find(test_context(), system, &projectors));
-    assert_ok(daex_sparse_sum(test_context(), 1, &projectors.Pi, -1, &published->A, &difference));
-    assert_int_equal(published->A.entries, 1214);
+    assert_ok(daex_projectors_find(test_context(), system->decoupled, &projectors));
+    assert_ok(
+        daex_sparse_sum(test_context(), 1, &projectors.Pi, -1, &published->dae->A, &difference));
+    assert_int_equal(published->dae->A.entries, 1214);
     for (int p = 0; p < difference.entries; p++)
         assert_near(difference.value[p], 0, 1e-9);
     daex_system_free(system);

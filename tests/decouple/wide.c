@@ -49,24 +49,25 @@ daex_model *model_of(const known_system *known)
     daex_context *ctx = test_context();
     daex_model *model = NULL;
     assert_ok(daex_model_new(ctx, &model));
-    model->E.cols = model->A.cols = model->C.cols = known->size;
-    model->B.cols = model->D.cols = known->inputs + 1;
+    model->dae->E.cols = model->dae->A.cols = model->symbols.C.cols = known->size;
+    model->dae->B.cols = model->symbols.D.cols = known->inputs + 1;
     for (int k = 0; k < known->inputs; k++)
-        assert_ok(daex_names_addf(ctx, &model->inputs, "u%d", k + 1));
+        assert_ok(daex_names_addf(ctx, &model->symbols.inputs, "u%d", k + 1));
     for (int i = 0; i < known->size; i++) {
-        assert_ok(daex_names_addf(ctx, &model->variables, "x%d", i + 1));
+        assert_ok(daex_names_addf(ctx, &model->symbols.variables, "x%d", i + 1));
         for (int j = 0; j < known->size; j++) {
             const double e = (double)known->e.at[i][j], a = (double)known->a.at[i][j];
-            assert_ok(daex_sparse_push(ctx, &model->E, j,
+            assert_ok(daex_sparse_push(ctx, &model->dae->E, j,
                                        known->row[i] * e * known->column[j] * known->time));
-            assert_ok(daex_sparse_push(ctx, &model->A, j, known->row[i] * a * known->column[j]));
+            assert_ok(
+                daex_sparse_push(ctx, &model->dae->A, j, known->row[i] * a * known->column[j]));
         }
         for (int k = 0; k < known->inputs; k++)
-            assert_ok(
-                daex_sparse_push(ctx, &model->B, k, known->row[i] * (double)known->b.at[i][k]));
-        assert_ok(daex_sparse_end_row(ctx, &model->E));
-        assert_ok(daex_sparse_end_row(ctx, &model->A));
-        assert_ok(daex_sparse_end_row(ctx, &model->B));
+            assert_ok(daex_sparse_push(ctx, &model->dae->B, k,
+                                       known->row[i] * (double)known->b.at[i][k]));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->E));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->A));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->B));
     }
     return model;
 }
@@ -92,7 +93,7 @@ static double distance(int size, const wide *x, const wide *exact)
 static double error_for(const known_system *known, const daex_system *system,
                         const daex_explicit *form, double s, const wide *start, const wide *u)
 {
-    const int n = known->size, order = system->summary.order;
+    const int n = known->size, order = system->decoupled->summary.order;
     const wide own_s = (wide)s / known->time;
     static square m;
     wide xi[MOST] = {0}, x[MOST] = {0}, x0[MOST] = {0}, exact[MOST] = {0};
@@ -105,20 +106,20 @@ static double error_for(const known_system *known, const daex_system *system,
     wide_solve(order, &m, xi);
     add_product(&form->T, 1, xi, x);
     wide power = 1;
-    for (int j = 0; j < system->depth; j++, power *= own_s)
-        add_product(&system->F[j], power, u, x);
+    for (int j = 0; j < system->decoupled->depth; j++, power *= own_s)
+        add_product(&system->decoupled->F[j], power, u, x);
 
     wide stored[MOST] = {0};
     const daex_model *model = system->model;
     add_product(&form->T, 1, start, x0);
-    add_product(&model->E, 1 / (wide)known->time, x0, stored);
-    add_product(&model->B, 1, u, stored);
+    add_product(&model->dae->E, 1 / (wide)known->time, x0, stored);
+    add_product(&model->dae->B, 1, u, stored);
     for (int i = 0; i < n; i++) {
         stored[i] /= known->row[i];
         for (int j = 0; j < n; j++)
-            m.at[i][j] =
-                (own_s * daex_sparse_at(&model->E, i, j) - daex_sparse_at(&model->A, i, j)) /
-                known->row[i] / known->column[j];
+            m.at[i][j] = (own_s * daex_sparse_at(&model->dae->E, i, j) -
+                          daex_sparse_at(&model->dae->A, i, j)) /
+                         known->row[i] / known->column[j];
     }
     wide_solve(n, &m, stored);
 
@@ -140,8 +141,8 @@ double response_error(const known_system *known, const daex_system *system,
 {
     wide start[MOST] = {0}, u[MOST] = {0};
     const wide none[MOST] = {0};
-    for (int k = 0; k < system->summary.order; k++)
-        start[k] = daex_random_probe(random) / known->column[system->state[k].variable];
+    for (int k = 0; k < system->decoupled->summary.order; k++)
+        start[k] = daex_random_probe(random) / known->column[system->decoupled->state[k].variable];
     for (int k = 0; k < known->inputs; k++)
         u[k] = daex_random_probe(random);
     return error_for(known, system, form, s, start, none) +

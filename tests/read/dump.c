@@ -23,7 +23,7 @@ static void add_row(line *l, const daex_sparse *m, int row, int first, const cha
         if (first > 0 && m->column[p] == m->cols - 1)
             continue;
         daex_text_add(l->text, " ");
-        daex_model_describe_symbol(l->model, first + m->column[p], l->text);
+        daex_symbol_describe(&l->model->symbols, first + m->column[p], l->text);
         daex_text_add(l->text, suffix);
     }
 }
@@ -38,13 +38,13 @@ static void add_node(const daex_model *model, int index, daex_text *text)
 {
     static const char *const names[] = {"",    "",    "+",    "-",   "*",   "/",  "^",
                                         "neg", "abs", "sqrt", "exp", "sin", "cos"};
-    const daex_node node = model->terms.node[index];
+    const daex_node node = model->dae->terms.node[index];
     line l = {model, text, false};
     if (node.operation == DAEX_OP_CONSTANT) {
         daex_text_add_number(text, node.value);
     } else if (node.operation == DAEX_OP_ARGUMENT) {
         daex_text_add(text, "[");
-        add_row(&l, &model->terms.arguments, node.left, 0, "");
+        add_row(&l, &model->dae->terms.arguments, node.left, 0, "");
         end_sum(&l, "]");
     } else {
         const bool binary = node.operation <= DAEX_OP_POWER;
@@ -61,16 +61,16 @@ static void add_node(const daex_model *model, int index, daex_text *text)
 static void add_equation(line *l, int row)
 {
     const daex_model *model = l->model;
-    const daex_sparse *weights = &model->terms.weights;
-    add_row(l, &model->E, row, 0, "'");
+    const daex_sparse *weights = &model->dae->terms.weights;
+    add_row(l, &model->dae->E, row, 0, "'");
     end_sum(l, " = ");
-    add_row(l, &model->A, row, 0, "");
-    add_row(l, &model->B, row, model->variables.count, "");
+    add_row(l, &model->dae->A, row, 0, "");
+    add_row(l, &model->dae->B, row, model->symbols.variables.count, "");
     for (int p = weights->rows ? weights->start[row] : 0;
          weights->rows && p < weights->start[row + 1]; p++) {
         add_coefficient(l, weights->value[p]);
         daex_text_add(l->text, " {");
-        add_node(model, model->terms.term[weights->column[p]].root, l->text);
+        add_node(model, model->dae->terms.term[weights->column[p]].root, l->text);
         daex_text_add(l->text, "}");
     }
     end_sum(l, "\n");
@@ -114,26 +114,26 @@ static void add_time(const char *keyword, double time, daex_text *text)
 void dump_model(const daex_model *model, daex_text *text)
 {
     line l = {model, text, false};
-    for (int i = 0; i < model->E.rows; i++)
+    for (int i = 0; i < model->dae->E.rows; i++)
         add_equation(&l, i);
-    for (int i = 0; i < model->outputs.count; i++) {
-        daex_text_addf(text, "%s := ", daex_names_at(&model->outputs, i));
-        add_row(&l, &model->C, i, 0, "");
-        add_row(&l, &model->D, i, model->variables.count, "");
+    for (int i = 0; i < model->symbols.outputs.count; i++) {
+        daex_text_addf(text, "%s := ", daex_names_at(&model->symbols.outputs, i));
+        add_row(&l, &model->symbols.C, i, 0, "");
+        add_row(&l, &model->symbols.D, i, model->symbols.variables.count, "");
         end_sum(&l, "\n");
     }
-    add_set(&l, "assume", "", &model->assume);
-    add_set(&l, "initial", "", &model->initial);
-    for (int i = 0; i < model->unsafe_names.count; i++)
-        add_set(&l, "unsafe", daex_names_at(&model->unsafe_names, i),
-                &model->unsafe[i].constraints);
-    for (int i = 0; model->drive && i < model->inputs.count; i++)
-        add_drive(daex_names_at(&model->inputs, i), &model->drive[i], text);
-    if (model->start != DAEX_START_GIVEN)
+    add_set(&l, "assume", "", &model->spec.assume);
+    add_set(&l, "initial", "", &model->spec.initial);
+    for (int i = 0; i < model->spec.unsafe_names.count; i++)
+        add_set(&l, "unsafe", daex_names_at(&model->spec.unsafe_names, i),
+                &model->spec.unsafe[i].constraints);
+    for (int i = 0; model->spec.drive && i < model->symbols.inputs.count; i++)
+        add_drive(daex_names_at(&model->symbols.inputs, i), &model->spec.drive[i], text);
+    if (model->spec.start != DAEX_START_GIVEN)
         daex_text_addf(text, "start %s\n",
-                       model->start == DAEX_START_STEADY ? "steady" : "projected");
-    add_time("horizon ", model->horizon, text);
-    add_time("step ", model->step, text);
+                       model->spec.start == DAEX_START_STEADY ? "steady" : "projected");
+    add_time("horizon ", model->spec.horizon, text);
+    add_time("step ", model->spec.step, text);
     if (model->approximation)
         daex_text_addf(text, "approximate %s\n", model->approximation);
 }

@@ -34,7 +34,7 @@ static void check_matrix(const daex_sparse *m, int rows, int cols)
 
 static void check_set(const daex_model *model, const daex_constraints *set)
 {
-    check_matrix(&set->matrix, set->matrix.rows, daex_model_symbols(model));
+    check_matrix(&set->matrix, set->matrix.rows, daex_symbol_count(&model->symbols));
     for (int i = 0; i < set->matrix.rows; i++) {
         const daex_bound bound = set->bound[i];
         CHECK(bound.lower <= bound.upper && bound.lower < INFINITY && bound.upper > -INFINITY);
@@ -43,11 +43,12 @@ static void check_set(const daex_model *model, const daex_constraints *set)
 
 static void check_terms(const daex_model *model)
 {
-    const daex_terms *terms = &model->terms;
+    const daex_terms *terms = &model->dae->terms;
     if (terms->text.count == 0)
         return;
-    check_matrix(&terms->weights, model->variables.count, terms->text.count);
-    check_matrix(&terms->arguments, terms->arguments.rows, daex_model_symbol(model, 0, 1));
+    check_matrix(&terms->weights, model->symbols.variables.count, terms->text.count);
+    check_matrix(&terms->arguments, terms->arguments.rows,
+                 daex_symbol_of_input(&model->symbols, 0, 1));
     for (int i = 0; i < terms->nodes; i++) {
         const daex_node node = terms->node[i];
         const int bound = node.operation == DAEX_OP_ARGUMENT ? terms->arguments.rows : i;
@@ -66,23 +67,24 @@ static void check_names(const daex_names *names)
 
 static daex_status check_model(const daex_model *model)
 {
-    const int n = model->variables.count, m = model->inputs.count, l = model->outputs.count;
+    const int n = model->symbols.variables.count, m = model->symbols.inputs.count,
+              l = model->symbols.outputs.count;
     CHECK(n > 0);
-    check_matrix(&model->E, n, n);
-    check_matrix(&model->A, n, n);
-    check_matrix(&model->B, n, m + 1);
-    check_matrix(&model->C, l, n);
-    check_matrix(&model->D, l, m + 1);
-    check_names(&model->variables);
-    check_names(&model->inputs);
-    check_names(&model->outputs);
+    check_matrix(&model->dae->E, n, n);
+    check_matrix(&model->dae->A, n, n);
+    check_matrix(&model->dae->B, n, m + 1);
+    check_matrix(&model->symbols.C, l, n);
+    check_matrix(&model->symbols.D, l, m + 1);
+    check_names(&model->symbols.variables);
+    check_names(&model->symbols.inputs);
+    check_names(&model->symbols.outputs);
     check_terms(model);
-    check_set(model, &model->assume);
-    check_set(model, &model->initial);
-    for (int i = 0; i < model->unsafe_names.count; i++)
-        check_set(model, &model->unsafe[i].constraints);
-    CHECK(isfinite(model->horizon) && model->horizon >= 0);
-    CHECK(isfinite(model->step) && model->step >= 0);
+    check_set(model, &model->spec.assume);
+    check_set(model, &model->spec.initial);
+    for (int i = 0; i < model->spec.unsafe_names.count; i++)
+        check_set(model, &model->spec.unsafe[i].constraints);
+    CHECK(isfinite(model->spec.horizon) && model->spec.horizon >= 0);
+    CHECK(isfinite(model->spec.step) && model->spec.step >= 0);
     return DAEX_OK;
 }
 
@@ -187,7 +189,7 @@ static daex_status parse_mat(daex_context *ctx, const void *bytes, size_t size)
     }
     DAEX_OWNED_MODEL daex_model *model = NULL;
     DAEX_TRY(daex_model_new(ctx, &model));
-    DAEX_TRY(daex_matrices_assemble(ctx, &matrices, &(daex_system_form){0}, model));
+    DAEX_TRY(daex_matrices_assemble(ctx, &matrices, &(daex_matrix_layout){0}, model));
     DAEX_TRY(daex_model_name_defaults(ctx, model));
     return check_model(model);
 }

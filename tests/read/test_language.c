@@ -104,7 +104,7 @@ static void a_define_is_one_term_and_unused_ones_leave_no_trace(void **state)
                                                 "define f = 0.5*q * # drag\n abs(q)\n"
                                                 "equation q' = -f\nequation p' = 4*f\n");
     assert_ok(daex_model_read(test_context(), path, NULL, &model));
-    const daex_terms *terms = &model->terms;
+    const daex_terms *terms = &model->dae->terms;
     assert_int_equal(terms->text.count, 1);
     assert_string_equal(daex_names_at(&terms->text, 0), "q * abs(q)");
     assert_int_equal(terms->term[0].place.line, 3);
@@ -154,8 +154,8 @@ static void a_constraint_has_the_line_of_its_statement(void **state)
     DAEX_OWNED_MODEL daex_model *model = NULL;
     const char *path = write_file("lines.dae", THREE "initial x1 = 0,\n x2 = 0\n\ninitial u1 = 0");
     assert_ok(daex_model_read(test_context(), path, NULL, &model));
-    assert_int_equal(model->initial.bound[1].place.line, 4);
-    assert_int_equal(model->initial.bound[2].place.line, 7);
+    assert_int_equal(model->spec.initial.bound[1].place.line, 4);
+    assert_int_equal(model->spec.initial.bound[2].place.line, 7);
 }
 
 static void settings_override_parameters(void **state)
@@ -179,8 +179,8 @@ static double finest_share(const char *text)
 {
     DAEX_OWNED_MODEL daex_model *model = NULL;
     assert_ok(daex_model_read(test_context(), write_file("share.dae", text), NULL, &model));
-    assert_true(model->finest_share == 0 || model->finest_place.line > 0);
-    return model->finest_share;
+    assert_true(model->dae->finest_share == 0 || model->dae->finest_place.line > 0);
+    return model->dae->finest_share;
 }
 
 static void sums_report_their_finest_term(void **state)

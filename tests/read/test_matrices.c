@@ -147,12 +147,12 @@ static void check_shape(const char *text, int variables, int inputs, int outputs
 {
     DAEX_OWNED_MODEL daex_model *model = NULL;
     assert_ok(daex_model_read(test_context(), write_file("data.dae", text), NULL, &model));
-    assert_int_equal(model->variables.count, variables);
-    assert_int_equal(model->inputs.count, inputs);
-    assert_int_equal(model->outputs.count, outputs);
-    assert_int_equal(model->B.rows, variables);
-    assert_int_equal(model->C.cols, variables);
-    assert_int_equal(model->A.entries, in_A);
+    assert_int_equal(model->symbols.variables.count, variables);
+    assert_int_equal(model->symbols.inputs.count, inputs);
+    assert_int_equal(model->symbols.outputs.count, outputs);
+    assert_int_equal(model->dae->B.rows, variables);
+    assert_int_equal(model->symbols.C.cols, variables);
+    assert_int_equal(model->dae->A.entries, in_A);
 }
 
 /* The counts of entries are SciPy's. */

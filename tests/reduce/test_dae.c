@@ -34,27 +34,28 @@ static void assert_same_set(const daex_constraints *a, const daex_constraints *b
 
 static void assert_same_model(const daex_model *a, const daex_model *b)
 {
-    assert_same_names(&a->variables, &b->variables);
-    assert_same_names(&a->inputs, &b->inputs);
-    assert_same_names(&a->outputs, &b->outputs);
-    assert_same_names(&a->unsafe_names, &b->unsafe_names);
-    assert_same_matrix(&a->E, &b->E);
-    assert_same_matrix(&a->A, &b->A);
-    assert_same_matrix(&a->B, &b->B);
-    assert_same_matrix(&a->C, &b->C);
-    assert_same_matrix(&a->D, &b->D);
-    assert_same_set(&a->assume, &b->assume);
-    assert_same_set(&a->initial, &b->initial);
-    for (int i = 0; i < a->unsafe_names.count; i++)
-        assert_same_set(&a->unsafe[i].constraints, &b->unsafe[i].constraints);
-    assert_int_equal(!a->drive, !b->drive);
-    for (int i = 0; a->drive && b->drive && i < a->inputs.count; i++) {
-        assert_int_equal(a->drive[i].waveform, b->drive[i].waveform);
-        assert_int_equal(a->drive[i].count, b->drive[i].count);
-        for (int k = 0; k < a->drive[i].count; k++)
-            assert_true(a->drive[i].number[k] == b->drive[i].number[k]);
+    assert_same_names(&a->symbols.variables, &b->symbols.variables);
+    assert_same_names(&a->symbols.inputs, &b->symbols.inputs);
+    assert_same_names(&a->symbols.outputs, &b->symbols.outputs);
+    assert_same_names(&a->spec.unsafe_names, &b->spec.unsafe_names);
+    assert_same_matrix(&a->dae->E, &b->dae->E);
+    assert_same_matrix(&a->dae->A, &b->dae->A);
+    assert_same_matrix(&a->dae->B, &b->dae->B);
+    assert_same_matrix(&a->symbols.C, &b->symbols.C);
+    assert_same_matrix(&a->symbols.D, &b->symbols.D);
+    assert_same_set(&a->spec.assume, &b->spec.assume);
+    assert_same_set(&a->spec.initial, &b->spec.initial);
+    for (int i = 0; i < a->spec.unsafe_names.count; i++)
+        assert_same_set(&a->spec.unsafe[i].constraints, &b->spec.unsafe[i].constraints);
+    assert_int_equal(!a->spec.drive, !b->spec.drive);
+    for (int i = 0; a->spec.drive && b->spec.drive && i < a->symbols.inputs.count; i++) {
+        assert_int_equal(a->spec.drive[i].waveform, b->spec.drive[i].waveform);
+        assert_int_equal(a->spec.drive[i].count, b->spec.drive[i].count);
+        for (int k = 0; k < a->spec.drive[i].count; k++)
+            assert_true(a->spec.drive[i].number[k] == b->spec.drive[i].number[k]);
     }
-    assert_true(a->start == b->start && a->horizon == b->horizon && a->step == b->step);
+    assert_true(a->spec.start == b->spec.start && a->spec.horizon == b->spec.horizon &&
+                a->spec.step == b->spec.step);
     assert_string_equal(a->approximation ? a->approximation : "",
                         b->approximation ? b->approximation : "");
 }
@@ -126,11 +127,11 @@ static void no_source_is_overwritten(void **state)
     round_trip(write_chain("chain.dae"), NULL);
     assert_int_equal(run_shell("cp copy.mat data.mat && cp copy.mat before.mat").status, 0);
     DAEX_OWNED_MODEL daex_model *model = read_model(scratch("data.mat"));
-    model->A.value[0] = 42;
+    model->dae->A.value[0] = 42;
     assert_ok(daex_model_write(test_context(), model, scratch("./data.dae"), NULL));
     assert_int_equal(run_shell("cmp data.mat before.mat").status, 0);
     DAEX_OWNED_MODEL daex_model *copy = read_model(scratch("data.dae"));
-    assert_same_matrix(&model->A, &copy->A);
+    assert_same_matrix(&model->dae->A, &copy->dae->A);
     assert_int_equal(daex_model_write(test_context(), copy, scratch("data-2.mat"), NULL),
                      DAEX_BAD_INPUT);
     assert_ok(daex_model_write(test_context(), model, scratch("say \"#\xff\".dae"), NULL));
@@ -170,8 +171,8 @@ static void nonlinear_terms_keep_their_values_and_are_shared(void **state)
     const double p = 0.7, q = -1.3, u = 0.4, point[] = {p, q, u, 1}, f = q * fabs(q) / (p + 2 * u);
     const double expected[] = {-3 * f + sin(p - q) * (p - q) - pow(p * q, 3) + pow(2, -p * q),
                                f - p / (q * u) - exp(-(p * p - (q * u - cos(u)))) + sqrt(p)};
-    const daex_terms *terms = &copy->terms;
-    assert_int_equal(terms->text.count, model->terms.text.count);
+    const daex_terms *terms = &copy->dae->terms;
+    assert_int_equal(terms->text.count, model->dae->terms.text.count);
     for (int row = 0; row < 2; row++) {
         double sum = 0;
         for (int k = 0; k < terms->text.count; k++)

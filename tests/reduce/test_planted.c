@@ -125,26 +125,27 @@ static daex_model *model_of(const plant *p)
     daex_model *model;
     assert_ok(daex_model_new(ctx, &model));
     for (int j = 0; j < INPUTS; j++)
-        assert_ok(daex_names_addf(ctx, &model->inputs, "u%d", j));
-    model->E.cols = model->A.cols = model->C.cols = p->n;
-    model->B.cols = model->D.cols = INPUTS + 1;
+        assert_ok(daex_names_addf(ctx, &model->symbols.inputs, "u%d", j));
+    model->dae->E.cols = model->dae->A.cols = model->symbols.C.cols = p->n;
+    model->dae->B.cols = model->symbols.D.cols = INPUTS + 1;
     for (int i = 0; i < p->n; i++) {
-        assert_ok(daex_names_addf(ctx, &model->variables, "x%d", i));
+        assert_ok(daex_names_addf(ctx, &model->symbols.variables, "x%d", i));
         for (int j = 0; j < p->n; j++) {
             const double unit = p->row_unit[i] * p->unit[j];
-            assert_ok(daex_sparse_push(ctx, &model->E, j, p->e[i][j] * unit / p->time_unit));
-            assert_ok(daex_sparse_push(ctx, &model->A, j, p->a[i][j] * unit));
+            assert_ok(daex_sparse_push(ctx, &model->dae->E, j, p->e[i][j] * unit / p->time_unit));
+            assert_ok(daex_sparse_push(ctx, &model->dae->A, j, p->a[i][j] * unit));
         }
         for (int j = 0; j <= INPUTS; j++)
-            assert_ok(daex_sparse_push(ctx, &model->B, j, p->b[i][j] * p->row_unit[i]));
-        assert_ok(daex_sparse_end_row(ctx, &model->E));
-        assert_ok(daex_sparse_end_row(ctx, &model->A));
-        assert_ok(daex_sparse_end_row(ctx, &model->B));
+            assert_ok(daex_sparse_push(ctx, &model->dae->B, j, p->b[i][j] * p->row_unit[i]));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->E));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->A));
+        assert_ok(daex_sparse_end_row(ctx, &model->dae->B));
         const double start = p->start[i] / p->unit[i];
-        assert_ok(daex_constraints_bound(ctx, &model->initial, i, (daex_bound){start, start}));
+        assert_ok(daex_constraints_bound(ctx, &model->spec.initial, i, (daex_bound){start, start}));
     }
-    model->start = DAEX_START_PROJECTED;
-    model->initial.matrix.cols = model->assume.matrix.cols = daex_model_symbols(model);
+    model->spec.start = DAEX_START_PROJECTED;
+    model->spec.initial.matrix.cols = model->spec.assume.matrix.cols =
+        daex_symbol_count(&model->symbols);
     return model;
 }
 
@@ -180,21 +181,21 @@ static void eliminate(number m[MOST][MOST + SIDES], int n)
 static void respond(const daex_model *model, const double *unit, double time_unit,
                     number response[MOST][SIDES])
 {
-    const int n = model->variables.count;
-    const daex_sparse *initial = &model->initial.matrix;
+    const int n = model->symbols.variables.count;
+    const daex_sparse *initial = &model->spec.initial.matrix;
     number m[MOST][MOST + SIDES] = {0};
     double start[MOST] = {0};
     require(initial->rows == n);
     for (int row = 0; row < n; row++)
-        start[initial->column[row]] = model->initial.bound[row].lower;
+        start[initial->column[row]] = model->spec.initial.bound[row].lower;
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < n; j++) {
-            const long double e = (long double)daex_sparse_at(&model->E, i, j) * time_unit;
-            m[i][j] = ((0.7L + I) * e - daex_sparse_at(&model->A, i, j)) / unit[j];
+            const long double e = (long double)daex_sparse_at(&model->dae->E, i, j) * time_unit;
+            m[i][j] = ((0.7L + I) * e - daex_sparse_at(&model->dae->A, i, j)) / unit[j];
             m[i][n + SIDES - 1] += e * start[j];
         }
         for (int j = 0; j <= INPUTS; j++)
-            m[i][n + j] = daex_sparse_at(&model->B, i, j);
+            m[i][n + j] = daex_sparse_at(&model->dae->B, i, j);
     }
     eliminate(m, n);
     for (int i = 0; i < n; i++)
@@ -234,7 +235,7 @@ static void planted_blocks_are_found_and_respond_alike(void **state)
             for (int j = 0; j < i; j++)
                 if ((reduction->block[i] == reduction->block[j]) != (p.block[i] == p.block[j]))
                     fail_msg("seed %d: x%d and x%d; %d blocks for %d", seed, i, j,
-                             reduction->model->variables.count, p.blocks);
+                             reduction->model->symbols.variables.count, p.blocks);
         assert_near(disagreement(&p, model, reduction), 0, 1e-10);
         daex_reduction_free(reduction);
     }
@@ -267,9 +268,9 @@ static void one_value_off_by_a_millionth_is_not_merged(void **state)
     for (int seed = 0; seed < SEEDS; seed++) {
         const plant p = planted(seed);
         DAEX_OWNED_MODEL daex_model *model = model_of(&p);
-        daex_sparse *const matrices[] = {&model->E, &model->A, &model->B};
+        daex_sparse *const matrices[] = {&model->dae->E, &model->dae->A, &model->dae->B};
         daex_sparse *changed = matrices[daex_random_below(&source, 3)];
-        changed = changed->entries ? changed : &model->A;
+        changed = changed->entries ? changed : &model->dae->A;
         changed->value[daex_random_below(&source, changed->entries)] *= 1 + 1e-6;
         daex_reduction *reduction;
         assert_ok(daex_reduce(test_context(), model, NULL, &reduction));

@@ -23,17 +23,17 @@ static const char *blocks_with(const char *text, daex_reduce_options options)
     test_notes();
     assert_ok(daex_reduce(test_context(), model, &options, &reduction));
     const char *blocks = "";
-    for (int i = 0; i < model->variables.count; i++) {
+    for (int i = 0; i < model->symbols.variables.count; i++) {
         int first = 0;
         while (reduction->block[first] != reduction->block[i])
             first++;
-        for (int j = i; first == i && j < model->variables.count; j++)
+        for (int j = i; first == i && j < model->symbols.variables.count; j++)
             if (reduction->block[j] == reduction->block[i])
                 blocks = formatted("%s%s%s", blocks,
                                    j > i ? "="
                                    : i   ? " "
                                          : "",
-                                   daex_names_at(&model->variables, j));
+                                   daex_names_at(&model->symbols.variables, j));
     }
     daex_reduction_free(reduction);
     return blocks;
@@ -315,17 +315,18 @@ static void a_second_reduction_remembers_the_first(void **state)
     const char *const keep[] = {"a"};
     daex_reduction *first, *second;
     const daex_reduce_options options = {.keep = keep, .keep_count = 1};
-    model->merged_into = calloc(1, sizeof(int));
-    require(model->merged_into);
-    model->merged_into[0] = 1;
-    assert_ok(daex_names_addf(test_context(), &model->merged, "gone"));
+    model->symbols.merged_into = calloc(1, sizeof(int));
+    require(model->symbols.merged_into);
+    model->symbols.merged_into[0] = 1;
+    assert_ok(daex_names_addf(test_context(), &model->symbols.merged, "gone"));
     assert_ok(daex_reduce(test_context(), model, &options, &first));
     assert_ok(daex_reduce(test_context(), first->model, NULL, &second));
     const daex_model *reduced = second->model;
-    assert_int_equal(reduced->merged.count, 3);
-    const int gone = daex_names_find(&reduced->merged, "gone", 4);
+    assert_int_equal(reduced->symbols.merged.count, 3);
+    const int gone = daex_names_find(&reduced->symbols.merged, "gone", 4);
     require(gone >= 0);
-    assert_string_equal(daex_names_at(&reduced->variables, reduced->merged_into[gone]), "p");
+    assert_string_equal(
+        daex_names_at(&reduced->symbols.variables, reduced->symbols.merged_into[gone]), "p");
     daex_reduction_free(first);
     daex_reduction_free(second);
 }

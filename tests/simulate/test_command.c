@@ -1,5 +1,5 @@
 /* daex simulate as a user meets it, and its main path when memory runs out. */
-#include "simulate/runs.h"
+#include "support/runs.h"
 
 static const char RAMP[] = "variable x, y\ninput u\nequation x' = u\nequation y = 2*x\n"
                            "assume u in [0, 8]\ninitial x = 1\nhorizon 1\nstep 0.25\n";

@@ -1,5 +1,5 @@
 /* Where a simulation starts, which inputs it takes, and what it says about them. */
-#include "simulate/runs.h"
+#include "support/runs.h"
 
 #define RLC                                                                                        \
     "variable I, VL, VC, VR\ninput Vs\nequation I' = VL\nequation VC' = I\nequation VR = 2*I\n"    \

@@ -1,6 +1,6 @@
 /* What every test needs: cmocka, scratch files, the command, and comparisons that fail on NaN. */
-#ifndef TESTS_SUPPORT_H
-#define TESTS_SUPPORT_H
+#ifndef TESTS_SUPPORT_SUPPORT_H
+#define TESTS_SUPPORT_SUPPORT_H
 
 #include "base/memory.h"
 #include "model/model.h"

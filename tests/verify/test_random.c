@@ -1,8 +1,8 @@
 /* Seeded conjunctions on a driven spring, against one plain linear program for each instant that
  * holds the closed-form steps as equations. The model is stated in random units. */
 #include "base/random.h"
-#include "sets/polyhedron.h"
-#include "sets/stated.h"
+#include "polyhedra/polyhedron.h"
+#include "support/stated.h"
 
 #define UNUSED __attribute__((unused))
 

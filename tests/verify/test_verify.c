@@ -1,6 +1,7 @@
 /* Verdicts 1 % either side of closed-form bounds, by each engine. */
-#include "analyse/verify/verify.h"
-#include "sets/stated.h"
+#include "decouple/system.h"
+#include "support/stated.h"
+#include "verify/verify.h"
 
 #define UNUSED __attribute__((unused))
 #define LAG "variable x\ninput u\nequation x' = u - x\n"
@@ -148,16 +149,17 @@ static void a_false_witness_is_not_reported(UNUSED void **state)
     const daex_system *system =
         stated_system(LAG "assume u in [0, 1]\ninitial x = 0\nhorizon 1\nunsafe x >= 0.5\n");
     daex_context *ctx = test_context();
-    DAEX_AUTO(daex_space) space = {0};
-    DAEX_AUTO(daex_start) start = {0};
-    DAEX_AUTO(daex_watch) watch = {0};
+    DAEX_AUTO(daex_augmented) augmented = {0};
+    DAEX_AUTO(daex_initial_set) start = {0};
+    DAEX_AUTO(daex_observed) observed = {0};
     DAEX_AUTO(daex_witness) witness = {0};
-    assert_ok(daex_space_build(ctx, system, &space));
-    assert_ok(daex_start_build(ctx, &space, &start));
-    assert_ok(daex_watch_build(ctx, system->model, (const char *[]){NULL, NULL}, &watch));
-    const daex_claim claim = {.space = &space,
+    assert_ok(daex_augmented_build(ctx, system->decoupled, &system->model->spec, &augmented));
+    assert_ok(daex_initial_set_build(ctx, &augmented, &system->model->spec, &start));
+    assert_ok(daex_observed_build(ctx, system->model, (const char *[]){NULL, NULL}, &observed));
+    const daex_claim claim = {.model = system->model,
+                              .augmented = &augmented,
                               .start = &start,
-                              .watch = &watch,
+                              .observed = &observed,
                               .grid = {1, 0.5, 2},
                               .instant = 1,
                               .choice = (double[]){1, 1, 1},

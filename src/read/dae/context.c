@@ -4,7 +4,7 @@
 static daex_status differentiate(dae_reader *r, daex_place place, dae_value *value)
 {
     const daex_model *model = r->model;
-    const int n = model->variables.count, m = model->inputs.count;
+    const int n = model->symbols.variables.count, m = model->symbols.inputs.count;
     if (value->first == r->stack.count)
         return DAE_FAIL(r, place,
                         "a constant has no derivative to take" DAEX_HINT
@@ -17,7 +17,7 @@ static daex_status differentiate(dae_reader *r, daex_place place, dae_value *val
                             "this is the derivative of a nonlinear term" DAEX_HINT
                             "give the term a variable of its own");
         if (*column >= r->first_rate) {
-            const char *name = daex_names_at(&model->variables, *column - r->first_rate);
+            const char *name = daex_names_at(&model->symbols.variables, *column - r->first_rate);
             return DAE_FAIL(
                 r, place,
                 "%s'' is a second derivative, and equations are of first order" DAEX_HINT
@@ -63,16 +63,16 @@ static daex_status refuse_symbol(const dae_reader *r, daex_place place, int colu
 {
     const bool rate = column >= r->first_rate;
     DAEX_AUTO(daex_text) name = {0};
-    daex_model_describe_symbol(r->model, rate ? column - r->first_rate : column, &name);
+    daex_symbol_describe(&r->model->symbols, rate ? column - r->first_rate : column, &name);
     return DAE_FAIL(r, place, "%s cannot hold %s %s%s" DAEX_HINT "%s", statement_name(r->context),
-                    column < r->model->variables.count ? "the variable" : "the derivative",
+                    column < r->model->symbols.variables.count ? "the variable" : "the derivative",
                     daex_text_string(&name), rate ? "'" : "", hint);
 }
 
 static daex_status admit_column(const dae_reader *r, daex_place place, int column)
 {
     const dae_context context = r->context;
-    const int n = r->model->variables.count;
+    const int n = r->model->symbols.variables.count;
     if (column >= r->first_node) {
         const dae_node *node = &r->nodes.item[column - r->first_node];
         return daex_dae_allow_nonlinear(r, place, node->at.text, node->length);
@@ -87,7 +87,7 @@ static daex_status admit_column(const dae_reader *r, daex_place place, int colum
                              "write what the derivative equals, or give it a variable of its "
                              "own; `start steady` starts at an equilibrium");
     }
-    if (column >= n + r->model->inputs.count &&
+    if (column >= n + r->model->symbols.inputs.count &&
         (context == DAE_IN_EQUATION || context == DAE_IN_OUTPUT))
         return refuse_symbol(
             r, place, column,

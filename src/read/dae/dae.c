@@ -30,7 +30,7 @@ static daex_status check_form(const dae_reader *r)
                             "give the system either as equations or as matrices",
                             daex_dae_keyword(k), equations->at[0].place.line);
     if (!equations->count && !r->statements[DAE_LOAD].count && !r->statements[DAE_MATRIX].count)
-        return DAE_FAIL(r, r->model->place,
+        return DAE_FAIL(r, r->model->dae->place,
                         "the model has no equations" DAEX_HINT
                         "state them, as in `variable x` and `equation x' = -x`, or load matrices");
     return DAEX_OK;
@@ -41,8 +41,8 @@ static daex_status read_system(dae_reader *r)
 {
     daex_model *model = r->model;
     if (r->statements[DAE_EQUATION].count) {
-        model->C.cols = model->variables.count;
-        model->D.cols = model->inputs.count + 1;
+        model->symbols.C.cols = model->symbols.variables.count;
+        model->symbols.D.cols = model->symbols.inputs.count + 1;
         return DAEX_OK;
     }
     DAEX_TRY(daex_dae_read_loads(r));
@@ -53,7 +53,7 @@ daex_status daex_dae_parse(daex_context *ctx, const daex_source *source, daex_se
                            daex_model *model)
 {
     DAEX_AUTO(dae_reader) r = {.ctx = ctx, .source = source, .settings = settings, .model = model};
-    model->place = (daex_place){.source = source};
+    model->dae->place = (daex_place){.source = source};
     DAEX_TRY(daex_dae_split(&r));
     DAEX_TRY(check_form(&r));
     DAEX_TRY(daex_dae_declare_symbols(&r));
@@ -61,8 +61,8 @@ daex_status daex_dae_parse(daex_context *ctx, const daex_source *source, daex_se
     DAEX_TRY(daex_dae_read_parameters(&r));
     DAEX_TRY(read_system(&r));
     DAEX_TRY(daex_dae_check_names(&r));
-    r.first_rate = daex_model_symbols(model);
-    r.first_node = r.first_rate + model->variables.count;
+    r.first_rate = daex_symbol_count(&model->symbols);
+    r.first_node = r.first_rate + model->symbols.variables.count;
     DAEX_TRY(daex_dae_read_formulas(&r));
     DAEX_TRY(daex_dae_read_equations(&r));
     DAEX_TRY(daex_dae_read_outputs(&r));

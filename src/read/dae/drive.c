@@ -1,7 +1,7 @@
 /* `drive u = ...`: the signal that a simulation puts on an input, in SPICE's terms. */
 #include "read/dae/reader.h"
 
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <limits.h>
 #include <math.h>
@@ -110,16 +110,16 @@ static daex_status find_drive(dae_reader *r, const daex_name_range *name, daex_p
                               daex_drive **drive)
 {
     daex_model *model = r->model;
-    const int input = daex_names_find(&model->inputs, name->name, name->length);
+    const int input = daex_names_find(&model->symbols.inputs, name->name, name->length);
     if (input < 0) {
         daex_suggestion near = {.word = name->name, .length = name->length};
-        daex_suggest_all(&near, &model->inputs);
+        daex_suggest_all(&near, &model->symbols.inputs);
         return DAE_FAIL(r, place, "%s is not an input" DAEX_HINT "%s", name->name,
                         daex_suggestion_or(&near, "only an input can be driven"));
     }
-    if (!model->drive)
-        DAEX_TRY(DAEX_NEW(r->ctx, model->drive, model->inputs.count));
-    *drive = &model->drive[input];
+    if (!model->spec.drive)
+        DAEX_TRY(DAEX_NEW(r->ctx, model->spec.drive, model->symbols.inputs.count));
+    *drive = &model->spec.drive[input];
     if ((*drive)->place.source == r->source)
         return DAE_FAIL(r, place, "%s is already driven on line %d", name->name,
                         (*drive)->place.line);

@@ -7,24 +7,25 @@
 static daex_status add_row(dae_reader *r, const dae_value *value)
 {
     daex_model *model = r->model;
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     for (size_t k = 0; k < r->stack.count; k++) {
         const int column = r->stack.item[k].column;
         const double coefficient = r->stack.item[k].value;
         if (column >= r->first_node)
-            DAEX_TRY(daex_dae_use_term(r, model->E.rows, (dae_entry){column, -coefficient}));
+            DAEX_TRY(daex_dae_use_term(r, model->dae->E.rows, (dae_entry){column, -coefficient}));
         else if (column >= r->first_rate)
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->E, column - r->first_rate, coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->E, column - r->first_rate, coefficient));
         else if (column >= n)
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->B, column - n, -coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->B, column - n, -coefficient));
         else
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->A, column, -coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->A, column, -coefficient));
     }
     r->stack.count = 0;
-    DAEX_TRY(daex_sparse_push(r->ctx, &model->B, model->inputs.count, -value->constant));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->A));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->B));
-    return daex_sparse_end_row(r->ctx, &model->E);
+    DAEX_TRY(
+        daex_sparse_push(r->ctx, &model->dae->B, model->symbols.inputs.count, -value->constant));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->dae->A));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->dae->B));
+    return daex_sparse_end_row(r->ctx, &model->dae->E);
 }
 
 static daex_status read_equation(dae_reader *r)
@@ -44,23 +45,23 @@ static daex_status read_equation(dae_reader *r)
     DAEX_TRY(daex_dae_expression(r, &right));
     DAEX_TRY(daex_dae_subtract(r, &left, right));
     DAEX_TRY(daex_dae_collect(r, &left, place));
-    if (daex_finer_share(model->finest_share, left.share) != model->finest_share) {
-        model->finest_share = left.share;
-        model->finest_place = place;
+    if (daex_finer_share(model->dae->finest_share, left.share) != model->dae->finest_share) {
+        model->dae->finest_share = left.share;
+        model->dae->finest_place = place;
     }
-    DAEX_TRY(
-        DAEX_RESERVE(r->ctx, model->equation_place, r->place_capacity, (size_t)model->E.rows + 1));
-    model->equation_place[model->E.rows] = place;
+    DAEX_TRY(DAEX_RESERVE(r->ctx, model->dae->equation_place, r->place_capacity,
+                          (size_t)model->dae->E.rows + 1));
+    model->dae->equation_place[model->dae->E.rows] = place;
     return add_row(r, &left);
 }
 
 static daex_status list_unused(const dae_reader *r, daex_text *list)
 {
     const daex_model *model = r->model;
-    const daex_sparse *matrices[] = {&model->E, &model->A, &model->terms.arguments};
-    const int n = model->variables.count;
+    const daex_sparse *matrices[] = {&model->dae->E, &model->dae->A, &model->dae->terms.arguments};
+    const int n = model->symbols.variables.count;
     DAEX_OWNED bool *used = NULL;
-    DAEX_TRY(DAEX_NEW(r->ctx, used, n + model->inputs.count));
+    DAEX_TRY(DAEX_NEW(r->ctx, used, n + model->symbols.inputs.count));
     for (int k = 0; k < DAEX_LENGTH(matrices); k++)
         for (int p = 0; p < matrices[k]->entries; p++)
             used[matrices[k]->column[p]] = true;
@@ -69,18 +70,19 @@ static daex_status list_unused(const dae_reader *r, daex_text *list)
         count += !used[j];
     for (int j = 0, position = 0; j < n; j++)
         if (!used[j])
-            daex_text_add_item(list, position++, count, daex_names_at(&model->variables, j));
+            daex_text_add_item(list, position++, count,
+                               daex_names_at(&model->symbols.variables, j));
     return daex_text_status(r->ctx, list);
 }
 
 static daex_status fail_count(const dae_reader *r)
 {
     const daex_model *model = r->model;
-    const int n = model->variables.count, equations = model->E.rows;
+    const int n = model->symbols.variables.count, equations = model->dae->E.rows;
     DAEX_AUTO(daex_text) unused = {0};
     DAEX_TRY(list_unused(r, &unused));
     return DAE_FAIL(
-        r, equations > n ? model->equation_place[n] : r->statements[DAE_VARIABLE].at->place,
+        r, equations > n ? model->dae->equation_place[n] : r->statements[DAE_VARIABLE].at->place,
         "the model has %d equation%s for %d variable%s" DAEX_HINT "%s%s", equations,
         equations == 1 ? "" : "s", n, n == 1 ? "" : "s",
         unused.length   ? "no equation holds "
@@ -94,12 +96,12 @@ daex_status daex_dae_read_equations(dae_reader *r)
     daex_model *model = r->model;
     if (r->statements[DAE_EQUATION].count == 0)
         return DAEX_OK;
-    model->E.cols = model->A.cols = model->variables.count;
-    model->B.cols = model->inputs.count + 1;
+    model->dae->E.cols = model->dae->A.cols = model->symbols.variables.count;
+    model->dae->B.cols = model->symbols.inputs.count + 1;
     r->context = DAE_IN_EQUATION;
     DAEX_TRY(daex_dae_each_item(r, DAE_EQUATION, read_equation));
     DAEX_TRY(daex_dae_keep_terms(r));
-    return model->E.rows == model->variables.count ? DAEX_OK : fail_count(r);
+    return model->dae->E.rows == model->symbols.variables.count ? DAEX_OK : fail_count(r);
 }
 
 bool daex_dae_defines_output(const dae_lexer *lexer)
@@ -117,23 +119,24 @@ bool daex_dae_defines_output(const dae_lexer *lexer)
 static daex_status add_output(dae_reader *r, const dae_token *name)
 {
     daex_model *model = r->model;
-    if (dae_find(&model->outputs, name) >= 0) /* it can only be the same quantity again */
+    if (dae_find(&model->symbols.outputs, name) >= 0) /* it can only be the same quantity again */
         return DAEX_OK;
     dae_value value;
     DAEX_TRY(daex_dae_look_up(r, name, &value));
     DAEX_TRY(daex_dae_admit(r, name->at.place, 0, &value));
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     for (size_t k = 0; k < r->stack.count; k++) {
         const dae_entry entry = r->stack.item[k];
         DAEX_TRY(entry.column < n
-                     ? daex_sparse_push(r->ctx, &model->C, entry.column, entry.value)
-                     : daex_sparse_push(r->ctx, &model->D, entry.column - n, entry.value));
+                     ? daex_sparse_push(r->ctx, &model->symbols.C, entry.column, entry.value)
+                     : daex_sparse_push(r->ctx, &model->symbols.D, entry.column - n, entry.value));
     }
     r->stack.count = 0;
-    DAEX_TRY(daex_sparse_push(r->ctx, &model->D, model->inputs.count, value.constant));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->C));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->D));
-    return daex_names_add(r->ctx, &model->outputs, name->at.text, (size_t)name->length);
+    DAEX_TRY(
+        daex_sparse_push(r->ctx, &model->symbols.D, model->symbols.inputs.count, value.constant));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->symbols.C));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->symbols.D));
+    return daex_names_add(r->ctx, &model->symbols.outputs, name->at.text, (size_t)name->length);
 }
 
 /* By now NAME = EXPR is a formula, so every item is a name or a range of names. */

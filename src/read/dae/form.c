@@ -30,7 +30,7 @@ daex_status daex_dae_spend(dae_reader *r, size_t entries)
 /* Whether a column stands for an entry of E or A. */
 static bool in_pencil(const dae_reader *r, int column)
 {
-    return column < r->model->variables.count ||
+    return column < r->model->symbols.variables.count ||
            (column >= r->first_rate && column < r->first_node);
 }
 

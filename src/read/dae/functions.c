@@ -2,7 +2,7 @@
 #include "read/dae/reader.h"
 
 #include "base/number.h"
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <math.h>
 #include <string.h>

@@ -148,9 +148,8 @@ static daex_status gather_settings(dae_reader *r, daex_settings *all)
 {
     for (int i = 0; i < r->parameters.names.count; i++) {
         const char *name = daex_names_at(&r->parameters.names, i);
-        char value[DAEX_NUMBER_SIZE];
-        daex_number_print(value, r->parameters.item[i].value.constant);
-        DAEX_TRY(daex_settings_add(r->ctx, all, name, strlen(name), value));
+        DAEX_TRY(daex_settings_add(r->ctx, all, name, strlen(name),
+                                   daex_numeral_of(r->parameters.item[i].value.constant).text));
     }
     for (int i = 0; i < r->settings->names.count; i++) {
         const char *name = daex_names_at(&r->settings->names, i);
@@ -211,8 +210,8 @@ static daex_status generate(dae_reader *r, const load *system, const load *scena
     DAEX_TRY(gather_settings(r, &settings));
     DAEX_TRY(run_reader(r, system, scenario, &settings));
     r->generated = true;
-    r->model->place = (daex_place){.source = r->source};
-    r->model->bare = false;
+    r->model->dae->place = (daex_place){.source = r->source};
+    r->model->spec.bare = false;
     return report_settings(r, system, &settings);
 }
 

@@ -3,7 +3,7 @@
  * `listed` is true directly inside [ ], where a blank can separate elements and a new line rows. */
 #include "read/dae/operand.h"
 
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* Declares variables and inputs, keeps all names distinct, and looks them up. */
 #include "read/dae/reader.h"
 
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <string.h>
 
@@ -33,13 +33,14 @@ static daex_status declare(dae_reader *r, daex_names *names, int limit)
 {
     const dae_token first = r->lexer.token;
     const daex_model *model = r->model;
-    const daex_names *others = names == &model->variables ? &model->inputs : &model->variables;
+    const daex_names *others =
+        names == &model->symbols.variables ? &model->symbols.inputs : &model->symbols.variables;
     daex_name_range range;
     DAEX_TRY(daex_dae_names(r, &range));
     DAEX_TRY(daex_dae_check_plain(r, &first));
     if (range.remaining > limit - names->count)
         return DAEX_FAIL_AT(r->ctx, DAEX_LIMIT, first.at.place, "this passes the limit of %d %s",
-                            limit, names == &model->variables ? "variables" : "inputs");
+                            limit, names == &model->symbols.variables ? "variables" : "inputs");
     while (daex_range_next(&range)) {
         const bool twice = daex_names_find(names, range.name, range.length) >= 0;
         if (twice || daex_names_find(others, range.name, range.length) >= 0)
@@ -54,12 +55,12 @@ static daex_status declare(dae_reader *r, daex_names *names, int limit)
 
 static daex_status declare_variables(dae_reader *r)
 {
-    return declare(r, &r->model->variables, DAEX_MAX_DIMENSION);
+    return declare(r, &r->model->symbols.variables, DAEX_MAX_DIMENSION);
 }
 
 static daex_status declare_inputs(dae_reader *r)
 {
-    return declare(r, &r->model->inputs, DAEX_MAX_INPUTS);
+    return declare(r, &r->model->symbols.inputs, DAEX_MAX_INPUTS);
 }
 
 daex_status daex_dae_declare_symbols(dae_reader *r)
@@ -81,10 +82,10 @@ daex_status daex_dae_check_plain(const dae_reader *r, const dae_token *name)
 /* Such as "a variable"; NULL if the name is none of these. */
 static const char *symbol_role(const dae_reader *r, const char *name, size_t length)
 {
-    return daex_names_find(&r->model->variables, name, length) >= 0 ? "a variable"
-           : daex_names_find(&r->model->inputs, name, length) >= 0  ? "an input"
-           : daex_names_find(&r->model->outputs, name, length) >= 0 ? "an output"
-                                                                    : NULL;
+    return daex_names_find(&r->model->symbols.variables, name, length) >= 0 ? "a variable"
+           : daex_names_find(&r->model->symbols.inputs, name, length) >= 0  ? "an input"
+           : daex_names_find(&r->model->symbols.outputs, name, length) >= 0 ? "an output"
+                                                                            : NULL;
 }
 
 bool daex_dae_is_declared(const dae_reader *r, const dae_token *name)
@@ -130,12 +131,12 @@ static daex_status fail_unknown(const dae_reader *r, const dae_token *name)
     daex_suggestion near = {.word = name->at.text, .length = (size_t)name->length};
     daex_suggest_all(&near, &r->parameters.names);
     if (r->context != DAE_IN_CONSTANT) {
-        daex_suggest_all(&near, &r->model->variables);
-        daex_suggest_all(&near, &r->model->inputs);
-        daex_suggest_all(&near, &r->model->outputs);
+        daex_suggest_all(&near, &r->model->symbols.variables);
+        daex_suggest_all(&near, &r->model->symbols.inputs);
+        daex_suggest_all(&near, &r->model->symbols.outputs);
         daex_suggest_all(&near, &r->formulas.names);
     }
-    const daex_names *variables = &r->model->variables, *inputs = &r->model->inputs;
+    const daex_names *variables = &r->model->symbols.variables, *inputs = &r->model->symbols.inputs;
     if (r->context == DAE_IN_CONSTANT || r->statements[DAE_EQUATION].count ||
         (near.hint[0] && near.distance == 0))
         return DAE_FAIL(r, name->at.place, "unknown name %.*s" DAEX_HINT "%s", DAE_SPELL(*name),
@@ -164,16 +165,17 @@ static daex_status push_formula(dae_reader *r, const dae_definition *formula, da
 static daex_status push_output(dae_reader *r, int row, dae_value *value)
 {
     const daex_model *model = r->model;
-    const daex_sparse *C = &model->C, *D = &model->D;
+    const daex_sparse *C = &model->symbols.C, *D = &model->symbols.D;
     DAEX_TRY(
         daex_dae_spend(r, (size_t)daex_sparse_row_size(C, row) + daex_sparse_row_size(D, row)));
     for (int p = C->start[row]; p < C->start[row + 1]; p++)
         DAEX_TRY(daex_dae_push(r, C->column[p], C->value[p]));
     for (int p = D->start[row]; p < D->start[row + 1]; p++)
-        if (D->column[p] == model->inputs.count)
+        if (D->column[p] == model->symbols.inputs.count)
             value->constant = D->value[p];
         else
-            DAEX_TRY(daex_dae_push(r, daex_model_symbol(model, D->column[p], 0), D->value[p]));
+            DAEX_TRY(daex_dae_push(r, daex_symbol_of_input(&model->symbols, D->column[p], 0),
+                                   D->value[p]));
     return DAEX_OK;
 }
 
@@ -200,13 +202,13 @@ daex_status daex_dae_look_up(dae_reader *r, const dae_token *name, dae_value *va
     if (r->context == DAE_IN_CONSTANT)
         return look_up_constant(r, name, value);
     r->symbols_seen++;
-    if ((index = dae_find(&model->variables, name)) >= 0)
+    if ((index = dae_find(&model->symbols.variables, name)) >= 0)
         return daex_dae_push(r, index, 1);
-    if ((index = dae_find(&model->inputs, name)) >= 0)
-        return daex_dae_push(r, daex_model_symbol(model, index, 0), 1);
+    if ((index = dae_find(&model->symbols.inputs, name)) >= 0)
+        return daex_dae_push(r, daex_symbol_of_input(&model->symbols, index, 0), 1);
     if ((index = dae_find(&r->formulas.names, name)) >= 0)
         return push_formula(r, &r->formulas.item[index], value);
-    if ((index = dae_find(&model->outputs, name)) >= 0)
+    if ((index = dae_find(&model->symbols.outputs, name)) >= 0)
         return push_output(r, index, value);
     r->symbols_seen--;
     return daex_dae_builtin(name, &value->constant) ? DAEX_OK : fail_unknown(r, name);

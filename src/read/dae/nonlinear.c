@@ -46,7 +46,7 @@ static daex_status add_argument(dae_reader *r, dae_mark start, const dae_entry *
                                 size_t count, int *index)
 {
     dae_nodes *nodes = &r->nodes;
-    const int columns = daex_model_symbol(r->model, 0, 1);
+    const int columns = daex_symbol_of_input(&r->model->symbols, 0, 1);
     if (entries[count - 1].column >= columns)
         return DAE_FAIL(r, start.place,
                         "a derivative is inside this nonlinear term" DAEX_HINT
@@ -173,7 +173,7 @@ void daex_dae_one_line(const char *text, int length, daex_text *line)
 
 daex_status daex_dae_use_term(dae_reader *r, int equation, dae_entry entry)
 {
-    daex_terms *terms = &r->model->terms;
+    daex_terms *terms = &r->model->dae->terms;
     const int root = entry.column - r->first_node;
     dae_node *node = &r->nodes.item[root];
     if (!node->term) {
@@ -189,7 +189,7 @@ daex_status daex_dae_use_term(dae_reader *r, int equation, dae_entry entry)
 
 static daex_status keep_node(dae_reader *r, daex_node node, const int *moved, int *index)
 {
-    daex_terms *terms = &r->model->terms;
+    daex_terms *terms = &r->model->dae->terms;
     const int operands = daex_operand_count(node.operation);
     if (node.operation == DAEX_OP_ARGUMENT) {
         DAEX_TRY(
@@ -204,7 +204,7 @@ static daex_status keep_node(dae_reader *r, daex_node node, const int *moved, in
 
 daex_status daex_dae_keep_terms(dae_reader *r)
 {
-    daex_terms *terms = &r->model->terms;
+    daex_terms *terms = &r->model->dae->terms;
     const dae_nodes *nodes = &r->nodes;
     if (terms->text.count == 0)
         return DAEX_OK;
@@ -216,12 +216,12 @@ daex_status daex_dae_keep_terms(dae_reader *r)
         for (int k = 0; moved[i] && k < daex_operand_count(node.operation); k++)
             moved[k ? node.right : node.left] = true;
     }
-    terms->arguments.cols = daex_model_symbol(r->model, 0, 1);
+    terms->arguments.cols = daex_symbol_of_input(&r->model->symbols, 0, 1);
     for (size_t i = 0; i < nodes->count; i++)
         if (moved[i])
             DAEX_TRY(keep_node(r, nodes->item[i].node, moved, &moved[i]));
     for (int t = 0; t < terms->text.count; t++)
         terms->term[t].root = moved[terms->term[t].root];
-    return daex_sparse_from_triplets(r->ctx, &nodes->weights, r->model->E.rows, terms->text.count,
-                                     &terms->weights);
+    return daex_sparse_from_triplets(r->ctx, &nodes->weights, r->model->dae->E.rows,
+                                     terms->text.count, &terms->weights);
 }

@@ -18,8 +18,8 @@ typedef struct overlay {
 /* The input that a symbol is a derivative of, as a symbol; any other symbol itself. */
 static int base_of(const daex_model *model, int symbol)
 {
-    const int n = model->variables.count;
-    return symbol < n ? symbol : n + (symbol - n) % model->inputs.count;
+    const int n = model->symbols.variables.count;
+    return symbol < n ? symbol : n + (symbol - n) % model->symbols.inputs.count;
 }
 
 /* A bound on the value survives a bound on the rate, unless the start changes too. */
@@ -49,8 +49,7 @@ static daex_status merge(daex_context *ctx, const overlay *o,
             replaced |= replaces(o, m->column[p]);
         if (replaced)
             continue;
-        DAEX_TRY(daex_sparse_push_row(ctx, &merged.matrix, m, i, 0, 1));
-        DAEX_TRY(daex_constraints_end_row(ctx, &merged, generated->bound[i]));
+        DAEX_TRY(daex_constraints_add_row(ctx, &merged, m, i, 0, generated->bound[i]));
     }
     DAEX_TRY(daex_constraints_append(ctx, &merged, own));
     daex_constraints_clear(generated);
@@ -64,7 +63,7 @@ daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
 {
     daex_model *model = r->model;
     DAEX_OWNED unsigned char *mention = NULL;
-    DAEX_TRY(DAEX_NEW(r->ctx, mention, daex_model_symbols(model)));
+    DAEX_TRY(DAEX_NEW(r->ctx, mention, daex_symbol_count(&model->symbols)));
     for (int p = 0; p < assume->matrix.entries; p++) {
         const int symbol = assume->matrix.column[p], base = base_of(model, symbol);
         mention[base] |= symbol == base ? ASSUMES_VALUE : ASSUMES_RATE;
@@ -72,16 +71,17 @@ daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
     bool starts_variable = false;
     for (int p = 0; p < initial->matrix.entries; p++) {
         mention[initial->matrix.column[p]] |= STARTS;
-        starts_variable |= initial->matrix.column[p] < model->variables.count;
+        starts_variable |= initial->matrix.column[p] < model->symbols.variables.count;
     }
-    if (starts_variable && model->start == DAEX_START_STEADY && !r->statements[DAE_START].count) {
-        model->start = DAEX_START_GIVEN;
+    if (starts_variable && model->spec.start == DAEX_START_STEADY &&
+        !r->statements[DAE_START].count) {
+        model->spec.start = DAEX_START_GIVEN;
         daex_report(r->ctx, DAEX_NOTE, r->statements[DAE_INITIAL].at->place,
                     "`initial` names variables, so the start is `given` and not the steady "
                     "state" DAEX_HINT "write `start projected` to start the others at 0, or "
                     "`start steady`");
     }
     const overlay o = {model, mention};
-    DAEX_TRY(merge(r->ctx, &o, replaces_assumption, assume, &model->assume));
-    return merge(r->ctx, &o, replaces_start, initial, &model->initial);
+    DAEX_TRY(merge(r->ctx, &o, replaces_assumption, assume, &model->spec.assume));
+    return merge(r->ctx, &o, replaces_start, initial, &model->spec.initial);
 }

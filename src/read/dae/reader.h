@@ -128,7 +128,7 @@ typedef struct dae_reader {
     dae_nodes nodes;
     size_t place_capacity; /* of model->equation_place */
     daex_matrices matrices;
-    daex_system_form form;
+    daex_matrix_layout form;
     bool generated; /* the system came from a netlist or a gas network */
 } dae_reader;
 

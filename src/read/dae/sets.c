@@ -1,14 +1,14 @@
 /* `assume`, `initial` and `unsafe`, and the single statements that go with them. */
 #include "read/dae/reader.h"
 
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <string.h>
 
 static daex_status read_constraints(dae_reader *r, daex_place statement, bool unsafe,
                                     daex_constraints *set)
 {
-    set->matrix.cols = daex_model_symbols(r->model);
+    set->matrix.cols = daex_symbol_count(&r->model->symbols);
     do
         DAEX_TRY(daex_dae_constraint(r, statement, unsafe, set));
     while (dae_accept(&r->lexer, DAE_COMMA));
@@ -18,7 +18,7 @@ static daex_status read_constraints(dae_reader *r, daex_place statement, bool un
 static daex_status read_set(dae_reader *r, dae_keyword keyword, daex_constraints *set)
 {
     r->context = keyword == DAE_ASSUME ? DAE_IN_ASSUME : DAE_IN_SET;
-    set->matrix.cols = daex_model_symbols(r->model);
+    set->matrix.cols = daex_symbol_count(&r->model->symbols);
     for (size_t i = 0; i < r->statements[keyword].count; i++)
         DAEX_TRY(read_constraints(r, daex_dae_enter(r, keyword, i), false, set));
     return DAEX_OK;
@@ -49,13 +49,13 @@ static daex_status read_unsafe(dae_reader *r, daex_place place)
     daex_model *model = r->model;
     char label[DAEX_MAX_NAME_BYTES + 1];
     DAEX_TRY(take_label(r, label));
-    const int earlier = daex_names_find(&model->unsafe_names, label, strlen(label));
+    const int earlier = daex_names_find(&model->spec.unsafe_names, label, strlen(label));
     if (earlier >= 0)
         return DAE_FAIL(r, place,
                         "the unsafe set on line %d %s%s" DAEX_HINT
                         "give each set its own name, as in `unsafe hot: x >= 1`; commas join the "
                         "constraints of one set",
-                        model->unsafe[earlier].place.line,
+                        model->spec.unsafe[earlier].place.line,
                         label[0] ? "is also named " : "has no name either", label);
     daex_unsafe_set *set;
     DAEX_TRY(daex_model_add_unsafe(r->ctx, model, label, place, &set));
@@ -67,8 +67,8 @@ daex_status daex_dae_read_sets(dae_reader *r)
     daex_model *model = r->model;
     DAEX_AUTO(daex_constraints) assume = {0};
     DAEX_AUTO(daex_constraints) initial = {0};
-    DAEX_TRY(read_set(r, DAE_ASSUME, r->generated ? &assume : &model->assume));
-    DAEX_TRY(read_set(r, DAE_INITIAL, r->generated ? &initial : &model->initial));
+    DAEX_TRY(read_set(r, DAE_ASSUME, r->generated ? &assume : &model->spec.assume));
+    DAEX_TRY(read_set(r, DAE_INITIAL, r->generated ? &initial : &model->spec.initial));
     if (r->generated)
         DAEX_TRY(daex_dae_overlay(r, &assume, &initial));
     for (size_t i = 0; i < r->statements[DAE_UNSAFE].count; i++)
@@ -96,7 +96,7 @@ static daex_status read_start(dae_reader *r)
     for (int mode = 0; mode < DAEX_LENGTH(modes); mode++) {
         daex_suggest(&near, modes[mode]);
         if (daex_dae_is(token, modes[mode])) {
-            r->model->start = mode;
+            r->model->spec.start = mode;
             daex_dae_advance(&r->lexer);
             return daex_dae_finish(r);
         }
@@ -131,8 +131,8 @@ daex_status daex_dae_read_options(dae_reader *r)
     if (enter_single(r, DAE_START))
         DAEX_TRY(read_start(r));
     if (enter_single(r, DAE_HORIZON))
-        DAEX_TRY(read_time(r, DAE_HORIZON, &r->model->horizon));
+        DAEX_TRY(read_time(r, DAE_HORIZON, &r->model->spec.horizon));
     if (enter_single(r, DAE_STEP))
-        DAEX_TRY(read_time(r, DAE_STEP, &r->model->step));
+        DAEX_TRY(read_time(r, DAE_STEP, &r->model->spec.step));
     return enter_single(r, DAE_APPROXIMATE) ? read_approximation(r) : DAEX_OK;
 }

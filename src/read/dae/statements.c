@@ -1,7 +1,7 @@
 /* Finds the statements of a file, checks their brackets, and walks through their items. */
 #include "read/dae/reader.h"
 
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <string.h>
 

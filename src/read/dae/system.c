@@ -69,7 +69,7 @@ daex_status daex_dae_read_matrices(dae_reader *r)
     warn_of_unused(r);
     r->form.from_files = r->statements[DAE_LOAD].count > 0;
     DAEX_TRY(daex_matrices_assemble(r->ctx, &r->matrices, &r->form, model));
-    DAEX_TRY(check_count(r, DAE_VARIABLE, &model->variables, model->A.rows));
-    DAEX_TRY(check_count(r, DAE_INPUT, &model->inputs, model->B.cols - 1));
+    DAEX_TRY(check_count(r, DAE_VARIABLE, &model->symbols.variables, model->dae->A.rows));
+    DAEX_TRY(check_count(r, DAE_INPUT, &model->symbols.inputs, model->dae->B.cols - 1));
     return daex_model_name_defaults(r->ctx, model);
 }

@@ -1,8 +1,8 @@
 /* The nodes of a gas network, the junctions that links make of them, and who sets each pressure. */
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "linalg/accumulator.h"
 #include "read/gas/network.h"
-#include "read/groups.h"
 
 static int index_of(const daex_gas_network *network, int id)
 {
@@ -44,11 +44,11 @@ static daex_status find_nodes(daex_context *ctx, daex_gas_network *network)
 }
 
 /* Joins the ends of the edges of one kind. */
-static void join(const daex_gas_network *network, daex_gas_kind kind, daex_groups *groups)
+static void join(const daex_gas_network *network, daex_gas_kind kind, daex_disjoint_sets *groups)
 {
     for (int k = 0; k < network->edges; k++)
         if (network->edge[k].kind == kind)
-            daex_groups_join(groups, network->edge[k].from, network->edge[k].to);
+            daex_disjoint_sets_join(groups, network->edge[k].from, network->edge[k].to);
 }
 
 static daex_status place_supplies(daex_context *ctx, daex_gas_network *network)
@@ -93,16 +93,16 @@ static daex_status place_compressor(daex_context *ctx, daex_gas_network *network
 
 /* Each part that pipes hold together needs a set pressure, or it has no single steady state. */
 static daex_status check_anchors(daex_context *ctx, const daex_gas_network *network,
-                                 daex_groups *groups)
+                                 daex_disjoint_sets *groups)
 {
     DAEX_OWNED bool *anchored = NULL;
     DAEX_TRY(DAEX_NEW(ctx, anchored, network->nodes));
     join(network, DAEX_GAS_PIPE, groups);
     for (int i = 0; i < network->nodes; i++)
         if (network->node[i].supply >= 0 || network->node[i].compressor >= 0)
-            anchored[daex_groups_find(groups, i)] = true;
+            anchored[daex_disjoint_sets_find(groups, i)] = true;
     for (int i = 0; i < network->nodes; i++)
-        if (!anchored[daex_groups_find(groups, i)])
+        if (!anchored[daex_disjoint_sets_find(groups, i)])
             return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, network->edge[network->node[i].edge].place,
                                 "no supply or compressor outlet sets the pressure in the part of "
                                 "the network around node %d" DAEX_HINT
@@ -114,12 +114,12 @@ static daex_status check_anchors(daex_context *ctx, const daex_gas_network *netw
 
 daex_status daex_gas_connect(daex_context *ctx, daex_gas_network *network)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_TRY(find_nodes(ctx, network));
-    DAEX_TRY(daex_groups_init(ctx, network->nodes, &groups));
+    DAEX_TRY(daex_disjoint_sets_init(ctx, network->nodes, &groups));
     join(network, DAEX_GAS_LINK, &groups);
     for (int i = 0; i < network->nodes; i++)
-        network->node[i].junction = daex_groups_find(&groups, i);
+        network->node[i].junction = daex_disjoint_sets_find(&groups, i);
     DAEX_TRY(place_supplies(ctx, network));
     for (int k = 0; k < network->edges; k++)
         if (network->edge[k].kind == DAEX_GAS_COMPRESSOR)

@@ -221,16 +221,16 @@ daex_status daex_gas_read_scenario(daex_context *ctx, const daex_source *source,
     DAEX_TRY(read_lines(ctx, &s));
     DAEX_TRY(read_scalar(ctx, &s, settings, TEMPERATURE, &celsius));
     DAEX_TRY(read_scalar(ctx, &s, settings, GAS_CONSTANT, &gas_constant));
-    DAEX_TRY(read_scalar(ctx, &s, settings, HORIZON, &model->horizon));
+    DAEX_TRY(read_scalar(ctx, &s, settings, HORIZON, &model->spec.horizon));
     DAEX_TRY(read_scalar(ctx, &s, settings, RAMP, &s.ramp));
     DAEX_TRY(read_scalar(ctx, &s, settings, SEGMENT, &physics->segment));
     DAEX_TRY(read_scalar(ctx, &s, settings, FRICTION, &physics->friction));
     physics->sound_squared = gas_constant * (celsius - absolute_zero);
 
     DAEX_TRY(read_times(ctx, &s));
-    DAEX_TRY(DAEX_NEW(ctx, model->drive, model->inputs.count));
-    daex_drive *demands = model->drive + network->supplies;
-    DAEX_TRY(read_drives(ctx, &s, SUPPLIES, network->supplies, model->drive));
+    DAEX_TRY(DAEX_NEW(ctx, model->spec.drive, model->symbols.inputs.count));
+    daex_drive *demands = model->spec.drive + network->supplies;
+    DAEX_TRY(read_drives(ctx, &s, SUPPLIES, network->supplies, model->spec.drive));
     DAEX_TRY(read_drives(ctx, &s, DEMANDS, network->demands, demands));
     return read_drives(ctx, &s, COMPRESSORS, network->compressors, demands + network->demands);
 }

@@ -72,18 +72,18 @@ static daex_status fail_without_A(const assembly *a)
                        daex_names_find(names, "Q", 1) >= 0 ? "(J - R)*Q" : "J - R");
     else
         daex_text_add(&hint, "; define it with `matrix A = ...`");
-    if (a->model->bare)
+    if (a->model->spec.bare)
         daex_text_add(&hint, " in a .dae file that loads this one");
-    return DAEX_FAIL_AT(a->ctx, DAEX_BAD_INPUT, a->model->place,
+    return DAEX_FAIL_AT(a->ctx, DAEX_BAD_INPUT, a->model->dae->place,
                         "there is no matrix A, or it is empty" DAEX_HINT "%s",
                         daex_text_string(&hint));
 }
 
 static void note_share(daex_model *model, const daex_matrix *m)
 {
-    if (daex_finer_share(model->finest_share, m->share) != model->finest_share) {
-        model->finest_share = m->share;
-        model->finest_place = m->place;
+    if (daex_finer_share(model->dae->finest_share, m->share) != model->dae->finest_share) {
+        model->dae->finest_share = m->share;
+        model->dae->finest_place = m->place;
     }
 }
 
@@ -99,22 +99,22 @@ static daex_status take_pencil(assembly *a, bool from_files)
                             "a system needs as many equations as variables",
                             A.name, A.matrix->rows, A.matrix->cols);
     a->n = (int)A.matrix->rows;
-    a->model->A = daex_sparse_take(&A.matrix->value);
+    a->model->dae->A = daex_sparse_take(&A.matrix->value);
     note_share(a->model, A.matrix);
 
     DAEX_TRY(find_sound(a, 'E', &E));
     if (!E.matrix) {
         if (from_files)
-            daex_report(a->ctx, DAEX_NOTE, a->model->place,
+            daex_report(a->ctx, DAEX_NOTE, a->model->dae->place,
                         "there is no matrix E; taking it as the identity");
-        return daex_sparse_identity(a->ctx, a->n, &a->model->E);
+        return daex_sparse_identity(a->ctx, a->n, &a->model->dae->E);
     }
     if (E.matrix->rows != a->n || E.matrix->cols != a->n)
         return DAEX_FAIL_AT(a->ctx, DAEX_BAD_INPUT, E.matrix->place,
                             "%s is %lld x %lld, but %s is %d x %d" DAEX_HINT
                             "both must be square and of one size",
                             E.name, E.matrix->rows, E.matrix->cols, A.name, a->n, a->n);
-    a->model->E = daex_sparse_take(&E.matrix->value);
+    a->model->dae->E = daex_sparse_take(&E.matrix->value);
     note_share(a->model, E.matrix);
     return DAEX_OK;
 }
@@ -161,8 +161,8 @@ static daex_status take_feedthrough(const assembly *a, int outputs, int inputs)
     daex_matrix *m = D.matrix;
     if (m && (m->defect == DAEX_AMBIGUOUS || (m->rows == outputs && m->cols == inputs))) {
         DAEX_TRY(daex_matrices_require(a->ctx, a->matrices, D.index, m->place));
-        a->model->D = daex_sparse_take(&m->value);
-        a->model->D.cols = inputs + 1;
+        a->model->symbols.D = daex_sparse_take(&m->value);
+        a->model->symbols.D.cols = inputs + 1;
         return DAEX_OK;
     }
     if (m && m->rows == inputs && m->cols == outputs) {
@@ -170,8 +170,8 @@ static daex_status take_feedthrough(const assembly *a, int outputs, int inputs)
         daex_report(a->ctx, DAEX_NOTE, m->place,
                     "%s is %d x %d, but needs a row for each output; taking its transpose", D.name,
                     inputs, outputs);
-        DAEX_TRY(daex_sparse_transpose(a->ctx, &m->value, &a->model->D));
-        a->model->D.cols = inputs + 1;
+        DAEX_TRY(daex_sparse_transpose(a->ctx, &m->value, &a->model->symbols.D));
+        a->model->symbols.D.cols = inputs + 1;
         return DAEX_OK;
     }
     if (m && (m->defect != DAEX_SOUND || m->value.entries > 0))
@@ -180,14 +180,14 @@ static daex_status take_feedthrough(const assembly *a, int outputs, int inputs)
                     "taking the feedthrough as zero" DAEX_HINT "%s",
                     D.name, m->rows, m->cols, outputs, inputs,
                     m->rows == m->cols && m->rows > 1 ? "it may be a damping matrix" : "");
-    return daex_sparse_zero(a->ctx, outputs, inputs + 1, &a->model->D);
+    return daex_sparse_zero(a->ctx, outputs, inputs + 1, &a->model->symbols.D);
 }
 
 static daex_status add_offset(const assembly *a, const daex_matrix *offset, daex_sparse *B)
 {
     if (!offset->stated) {
-        a->model->B = daex_sparse_take(B);
-        a->model->B.cols++;
+        a->model->dae->B = daex_sparse_take(B);
+        a->model->dae->B.cols++;
         return DAEX_OK;
     }
     if (offset->rows != a->n || offset->cols != 1)
@@ -195,22 +195,22 @@ static daex_status add_offset(const assembly *a, const daex_matrix *offset, daex
                             "the offset is %lld x %lld, but must be %d x 1" DAEX_HINT
                             "it has one entry for each equation, as in [0; 9.81]",
                             offset->rows, offset->cols, a->n);
-    return daex_sparse_beside(a->ctx, B, &offset->value, &a->model->B);
+    return daex_sparse_beside(a->ctx, B, &offset->value, &a->model->dae->B);
 }
 
 daex_status daex_matrices_assemble(daex_context *ctx, daex_matrices *matrices,
-                                   const daex_system_form *form, daex_model *model)
+                                   const daex_matrix_layout *form, daex_model *model)
 {
     assembly a = {ctx, matrices, model, 0};
     DAEX_AUTO(daex_sparse) B = {0};
     DAEX_TRY(take_pencil(&a, form->from_files));
     DAEX_TRY(take_port(&a, 'B', form->pad_B, &B));
     if (B.cols > DAEX_MAX_INPUTS)
-        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, model->dae->place,
                             "B has %d columns, past the limit of %d inputs", B.cols,
                             DAEX_MAX_INPUTS);
-    DAEX_TRY(take_port(&a, 'C', form->pad_C, &model->C));
-    DAEX_TRY(take_feedthrough(&a, model->C.rows, B.cols));
+    DAEX_TRY(take_port(&a, 'C', form->pad_C, &model->symbols.C));
+    DAEX_TRY(take_feedthrough(&a, model->symbols.C.rows, B.cols));
     return add_offset(&a, &form->offset, &B);
 }
 
@@ -238,13 +238,15 @@ static daex_status number_names(daex_context *ctx, daex_model *model, daex_names
         return DAEX_OK;
     char prefix[64] = {letter};
     size_t length = 1;
-    while (clashes(&model->variables, prefix, count) || clashes(&model->inputs, prefix, count)) {
+    while (clashes(&model->symbols.variables, prefix, count) ||
+           clashes(&model->symbols.inputs, prefix, count)) {
         if (length + 1 == sizeof prefix)
-            return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place, "the name %c1 is taken", letter);
+            return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place, "the name %c1 is taken",
+                                letter);
         prefix[length++] = '_';
     }
     if (length > 1)
-        daex_report(ctx, DAEX_NOTE, model->place,
+        daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "names such as %c1 are taken, so the default names start at %s1", letter,
                     prefix);
     daex_name_range range;
@@ -256,7 +258,7 @@ static daex_status number_names(daex_context *ctx, daex_model *model, daex_names
 
 daex_status daex_model_name_defaults(daex_context *ctx, daex_model *model)
 {
-    DAEX_TRY(number_names(ctx, model, &model->outputs, 'y', model->C.rows));
-    DAEX_TRY(number_names(ctx, model, &model->inputs, 'u', model->B.cols - 1));
-    return number_names(ctx, model, &model->variables, 'x', model->A.rows);
+    DAEX_TRY(number_names(ctx, model, &model->symbols.outputs, 'y', model->symbols.C.rows));
+    DAEX_TRY(number_names(ctx, model, &model->symbols.inputs, 'u', model->dae->B.cols - 1));
+    return number_names(ctx, model, &model->symbols.variables, 'x', model->dae->A.rows);
 }

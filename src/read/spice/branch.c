@@ -40,17 +40,19 @@ static int by_falling_strength(const void *left, const void *right)
                                       : a->element - b->element;
 }
 
-static void add_link(daex_groups *groups, anchor *anchors, const daex_element *e, double strength)
+static void add_link(daex_disjoint_sets *groups, anchor *anchors, const daex_element *e,
+                     double strength)
 {
-    const int a = daex_groups_find(groups, e->plus), b = daex_groups_find(groups, e->minus);
+    const int a = daex_disjoint_sets_find(groups, e->plus),
+              b = daex_disjoint_sets_find(groups, e->minus);
     if (a == b || (anchors[a].grounded && anchors[b].grounded))
         return;
     if (anchors[a].grounded || anchors[b].grounded) {
         anchors[anchors[a].grounded ? b : a] = (anchor){strength, true};
         return;
     }
-    daex_groups_join(groups, a, b);
-    anchors[daex_groups_find(groups, a)].weakest = strength;
+    daex_disjoint_sets_join(groups, a, b);
+    anchors[daex_disjoint_sets_find(groups, a)].weakest = strength;
 }
 
 static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex_element_kind kind,
@@ -58,10 +60,10 @@ static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex
 {
     DAEX_OWNED link *links = NULL;
     DAEX_OWNED anchor *anchors = NULL;
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_TRY(DAEX_NEW(ctx, links, circuit->elements));
     DAEX_TRY(DAEX_NEW(ctx, anchors, circuit->nodes.count));
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
     int count = 0;
     for (int i = 0; i < circuit->elements; i++) {
         links[count] = (link){strength_of(&circuit->element[i], kind), i};
@@ -76,14 +78,15 @@ static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex
         daex_element *e = &circuit->element[links[i].element];
         if (e->plus == 0 || e->minus == 0)
             continue; /* its rounding only changes its own value */
-        const double share = fmin(anchors[daex_groups_find(&groups, e->plus)].weakest,
-                                  anchors[daex_groups_find(&groups, e->minus)].weakest) /
+        const double share = fmin(anchors[daex_disjoint_sets_find(&groups, e->plus)].weakest,
+                                  anchors[daex_disjoint_sets_find(&groups, e->minus)].weakest) /
                              links[i].strength;
         e->has_branch |= share < FINEST_SHARE;
         e->has_voltage = share < FINEST_SHARE && kind == DAEX_CAPACITOR;
-        if (!e->has_branch && share < (model->finest_share > 0 ? model->finest_share : 1)) {
-            model->finest_share = share;
-            model->finest_place = e->place;
+        if (!e->has_branch &&
+            share < (model->dae->finest_share > 0 ? model->dae->finest_share : 1)) {
+            model->dae->finest_share = share;
+            model->dae->finest_place = e->place;
         }
     }
     return DAEX_OK;
@@ -149,7 +152,7 @@ daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circui
         e->voltage = e->has_voltage ? variables++ : -1;
     }
     if (variables > DAEX_MAX_DIMENSION)
-        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, model->dae->place,
                             "the circuit passes the limit of %d variables", DAEX_MAX_DIMENSION);
     return DAEX_OK;
 }

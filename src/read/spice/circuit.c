@@ -2,7 +2,7 @@
 #include "read/spice/circuit.h"
 
 #include "base/memory.h"
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <string.h>
 

@@ -40,12 +40,12 @@ static daex_status solve(daex_context *ctx, const daex_triplets *t, int size, da
  * held node, cannot be held as well. */
 static daex_status choose_held(daex_context *ctx, const daex_circuit *circuit, bool *held)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
-    daex_groups_join_all(&groups, circuit, "vleh");
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
+    daex_disjoint_sets_join_all(&groups, circuit, "vleh");
     for (int i = 0; i < circuit->clamps.count; i++) {
         const int node = circuit->clamps.item[i].of[0];
-        if (daex_groups_join(&groups, 0, node))
+        if (daex_disjoint_sets_join(&groups, 0, node))
             held[node - 1] = true;
     }
     return DAEX_OK;
@@ -60,7 +60,7 @@ static daex_status check_clamps(daex_context *ctx, const daex_circuit *circuit,
     for (int i = 0; i < circuit->clamps.count; i++) {
         const daex_probe *clamp = &circuit->clamps.item[i];
         const int node = clamp->of[0];
-        if (fabs(x[node - 1] - stated[node - 1]) > 1e-9 * largest)
+        if (fabs(x[node - 1] - stated[node - 1]) > DAEX_AGREEMENT * largest)
             return DAEX_CARD_FAIL(ctx, clamp->word,
                                   "node %s cannot be held at this voltage: at DC, voltage sources "
                                   "and inductors fix it" DAEX_HINT
@@ -73,19 +73,19 @@ static daex_status check_clamps(daex_context *ctx, const daex_circuit *circuit,
 static daex_status held_operating_point(daex_context *ctx, const daex_circuit *circuit,
                                         const daex_model *model, const double *stated, double *x)
 {
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     DAEX_OWNED bool *held = NULL;
     DAEX_OWNED double *u = NULL;
     DAEX_TRY(daex_circuit_check_dc(ctx, circuit, true));
     DAEX_TRY(DAEX_NEW(ctx, held, n));
-    DAEX_TRY(DAEX_NEW(ctx, u, model->inputs.count + 1));
+    DAEX_TRY(DAEX_NEW(ctx, u, model->symbols.inputs.count + 1));
     DAEX_TRY(choose_held(ctx, circuit, held));
-    for (int i = 0; i < model->inputs.count; i++)
-        u[i] = daex_spice_first_value(&model->drive[i]);
-    daex_sparse_apply(&model->B, -1, u, x);
+    for (int i = 0; i < model->symbols.inputs.count; i++)
+        u[i] = daex_spice_first_value(&model->spec.drive[i]);
+    daex_sparse_apply(&model->dae->B, -1, u, x);
 
     DAEX_AUTO(daex_triplets) t = {0};
-    const daex_sparse *A = &model->A;
+    const daex_sparse *A = &model->dae->A;
     for (int row = 0; row < n; row++) {
         for (int p = A->start[row]; !held[row] && p < A->start[row + 1]; p++)
             DAEX_TRY(daex_triplets_add(ctx, &t, row, A->column[p], A->value[p]));
@@ -114,15 +114,15 @@ static bool stores_charge(const daex_element *e)
  * In a group of capacitors that does not reach the ground, the first node stays as it is. */
 static daex_status share_charge(daex_context *ctx, const daex_circuit *circuit, double *x)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_AUTO(daex_triplets) t = {0};
     DAEX_OWNED double *change = NULL;
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
     DAEX_TRY(DAEX_NEW(ctx, change, circuit->nodes.count + circuit->elements));
-    daex_groups_join_all(&groups, circuit, "c");
+    daex_disjoint_sets_join_all(&groups, circuit, "c");
     int size = circuit->nodes.count;
     for (int node = 0; node < size; node++)
-        if (daex_groups_find(&groups, node) == node)
+        if (daex_disjoint_sets_find(&groups, node) == node)
             DAEX_TRY(daex_triplets_add(ctx, &t, node, node, 1));
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++) {
         if (!stores_charge(e))
@@ -131,7 +131,7 @@ static daex_status share_charge(daex_context *ctx, const daex_circuit *circuit, 
         for (int sign = -1; sign <= 1; sign += 2) {
             const int node = sign > 0 ? e->plus : e->minus;
             change[size] -= e->has_ic && node ? sign * x[node - 1] : 0;
-            if (daex_groups_find(&groups, node) == node)
+            if (daex_disjoint_sets_find(&groups, node) == node)
                 continue;
             DAEX_TRY(daex_triplets_add(ctx, &t, size, node, sign));
             DAEX_TRY(daex_triplets_add(ctx, &t, node, size, sign));
@@ -196,10 +196,10 @@ daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, d
 {
     const bool uic = uses_conditions(ctx, circuit);
     if (!uic && circuit->clamps.count == 0) {
-        model->start = DAEX_START_STEADY;
+        model->spec.start = DAEX_START_STEADY;
         return daex_circuit_check_dc(ctx, circuit, false);
     }
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     DAEX_OWNED double *stated = NULL, *point = NULL;
     DAEX_OWNED daex_place *place = NULL;
     DAEX_TRY(DAEX_NEW(ctx, stated, n));
@@ -209,13 +209,13 @@ daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, d
     DAEX_TRY(uic ? stated_point(ctx, circuit, stated)
                  : held_operating_point(ctx, circuit, model, stated, point));
 
-    model->start = DAEX_START_PROJECTED;
+    model->spec.start = DAEX_START_PROJECTED;
     const double *x = uic ? stated : point;
     for (int i = 0; i < n; i++) {
         const daex_bound bound = {x[i], x[i],
-                                  place[i].source ? place[i] : model->equation_place[i]};
+                                  place[i].source ? place[i] : model->dae->equation_place[i]};
         if (x[i] != 0)
-            DAEX_TRY(daex_constraints_bound(ctx, &model->initial, i, bound));
+            DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, i, bound));
     }
     return DAEX_OK;
 }

@@ -64,13 +64,13 @@ static daex_status add_unique(daex_context *ctx, const char *prefix, const daex_
 static daex_status place_equations(daex_context *ctx, const daex_circuit *circuit,
                                    daex_model *model)
 {
-    DAEX_TRY(DAEX_NEW(ctx, model->equation_place, model->variables.count));
+    DAEX_TRY(DAEX_NEW(ctx, model->dae->equation_place, model->symbols.variables.count));
     for (int i = circuit->elements - 1; i >= 0; i--) {
         const daex_element *e = &circuit->element[i];
         const int rows[] = {e->plus - 1, e->minus - 1, e->branch, e->voltage};
         for (int k = 0; k < DAEX_LENGTH(rows); k++)
             if (rows[k] >= 0)
-                model->equation_place[rows[k]] = e->place;
+                model->dae->equation_place[rows[k]] = e->place;
     }
     return DAEX_OK;
 }
@@ -78,9 +78,11 @@ static daex_status place_equations(daex_context *ctx, const daex_circuit *circui
 static daex_status name_voltage(daex_context *ctx, const daex_circuit *circuit, int element,
                                 daex_model *model)
 {
-    DAEX_TRY(add_unique(ctx, "v_", &circuit->element_names, element, true, &model->variables));
-    const char *variable = daex_names_at(&model->variables, circuit->element[element].voltage);
-    return daex_names_addf(ctx, &model->equation_names, "the voltage of %s",
+    DAEX_TRY(
+        add_unique(ctx, "v_", &circuit->element_names, element, true, &model->symbols.variables));
+    const char *variable =
+        daex_names_at(&model->symbols.variables, circuit->element[element].voltage);
+    return daex_names_addf(ctx, &model->dae->equation_names, "the voltage of %s",
                            variable + strlen("v_"));
 }
 
@@ -95,11 +97,12 @@ static daex_status note_voltages(daex_context *ctx, const daex_circuit *circuit,
     DAEX_AUTO(daex_text) names = {0};
     for (int i = 0; i < circuit->elements; i++)
         if (circuit->element[i].has_voltage)
-            daex_text_add_item(&names, position++, count,
-                               daex_names_at(&model->variables, circuit->element[i].voltage));
+            daex_text_add_item(
+                &names, position++, count,
+                daex_names_at(&model->symbols.variables, circuit->element[i].voltage));
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
-        daex_report(ctx, DAEX_NOTE, model->place,
+        daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "a capacitor that dwarfs its nodes' capacitance to ground has a voltage "
                     "variable of its own: %s" DAEX_HINT
                     "in a model file, `start projected` takes its charge from that variable, not "
@@ -110,17 +113,18 @@ static daex_status note_voltages(daex_context *ctx, const daex_circuit *circuit,
 
 daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model)
 {
-    const daex_names *const lists[] = {&model->variables, &model->inputs, &model->outputs};
+    const daex_names *const lists[] = {&model->symbols.variables, &model->symbols.inputs,
+                                       &model->symbols.outputs};
     for (int k = 0; k < DAEX_LENGTH(lists); k++)
         for (int i = 0; i < lists[k]->count; i++) {
             const char *name = daex_names_at(lists[k], i);
             if (daex_is_name(name))
                 continue;
-            const daex_place place = k == 0   ? model->equation_place[i]
-                                     : k == 1 ? model->drive[i].place
+            const daex_place place = k == 0   ? model->dae->equation_place[i]
+                                     : k == 1 ? model->spec.drive[i].place
                                               : DAEX_NOWHERE;
             return DAEX_FAIL_AT(
-                ctx, DAEX_BAD_INPUT, place.source ? place : model->place,
+                ctx, DAEX_BAD_INPUT, place.source ? place : model->dae->place,
                 "%.80s cannot be a name in a model" DAEX_HINT
                 "rename the node or the element, with letters and digits and in under 250 bytes",
                 name);
@@ -131,19 +135,21 @@ daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model)
 daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
     for (int i = 1; i < circuit->nodes.count; i++) {
-        DAEX_TRY(add_unique(ctx, "v_", &circuit->nodes, i, false, &model->variables));
-        DAEX_TRY(daex_names_addf(ctx, &model->equation_names, "node %s",
+        DAEX_TRY(add_unique(ctx, "v_", &circuit->nodes, i, false, &model->symbols.variables));
+        DAEX_TRY(daex_names_addf(ctx, &model->dae->equation_names, "node %s",
                                  daex_names_at(&circuit->nodes, i)));
     }
     for (int i = 0; i < circuit->elements; i++) {
         const daex_element *e = &circuit->element[i];
         if (e->kind == DAEX_VOLTAGE_SOURCE || e->kind == DAEX_CURRENT_SOURCE)
-            DAEX_TRY(add_unique(ctx, "", &circuit->element_names, i, true, &model->inputs));
+            DAEX_TRY(add_unique(ctx, "", &circuit->element_names, i, true, &model->symbols.inputs));
         if (!e->has_branch)
             continue;
-        DAEX_TRY(add_unique(ctx, "i_", &circuit->element_names, i, true, &model->variables));
-        DAEX_TRY(daex_names_addf(ctx, &model->equation_names, "element %s",
-                                 daex_names_at(&model->variables, e->branch) + strlen("i_")));
+        DAEX_TRY(
+            add_unique(ctx, "i_", &circuit->element_names, i, true, &model->symbols.variables));
+        DAEX_TRY(
+            daex_names_addf(ctx, &model->dae->equation_names, "element %s",
+                            daex_names_at(&model->symbols.variables, e->branch) + strlen("i_")));
         if (e->has_voltage)
             DAEX_TRY(name_voltage(ctx, circuit, i, model));
     }
@@ -164,8 +170,8 @@ daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circ
 {
     const int variable = variable_of(circuit, probe);
     if (variable >= 0)
-        return daex_names_addf(ctx, &model->outputs, "%s",
-                               daex_names_at(&model->variables, variable));
+        return daex_names_addf(ctx, &model->symbols.outputs, "%s",
+                               daex_names_at(&model->symbols.variables, variable));
     DAEX_AUTO(daex_text) name = {0};
     daex_text_add(&name, probe->current ? "i" : "v");
     for (int k = 0; k < (probe->current || probe->of[1] == 0 ? 1 : 2); k++) {
@@ -176,12 +182,12 @@ daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circ
             probe->current);
     }
     const size_t length = name.length;
-    for (int copy = 2;
-         !name.failed && (is_taken(&model->variables, &name) || is_taken(&model->outputs, &name));
+    for (int copy = 2; !name.failed && (is_taken(&model->symbols.variables, &name) ||
+                                        is_taken(&model->symbols.outputs, &name));
          copy++) {
         name.length = length;
         daex_text_addf(&name, "_%d", copy);
     }
     DAEX_TRY(daex_text_status(ctx, &name));
-    return daex_names_add(ctx, &model->outputs, name.data, name.length);
+    return daex_names_add(ctx, &model->symbols.outputs, name.data, name.length);
 }

@@ -2,7 +2,7 @@
 #include "read/spice/value.h"
 
 #include "base/memory.h"
-#include "read/suggest.h"
+#include "base/suggest.h"
 
 #include <math.h>
 #include <string.h>

@@ -54,7 +54,7 @@ static daex_bound exactly(double value, daex_place place)
 
 static daex_status generate_sine(daex_context *ctx, daex_model *model, int input)
 {
-    const daex_drive *drive = &model->drive[input];
+    const daex_drive *drive = &model->spec.drive[input];
     const double *number = drive->number, damping = number[DAEX_SIN_DAMPING];
     const double w = 2 * M_PI * number[DAEX_SIN_HERTZ], stiffness = w * w + damping * damping;
     const double slope = number[DAEX_SIN_AMPLITUDE] * (w * sine_of(number[DAEX_SIN_PHASE] + 90) -
@@ -64,11 +64,12 @@ static daex_status generate_sine(daex_context *ctx, daex_model *model, int input
                             "the numbers of SIN are out of range");
     const double weights[] = {stiffness, 2 * damping, 1};
     for (int d = 0; d < DAEX_LENGTH(weights); d++)
-        DAEX_TRY(daex_sparse_push(ctx, &model->assume.matrix, daex_model_symbol(model, input, d),
-                                  weights[d]));
-    DAEX_TRY(daex_constraints_end_row(ctx, &model->assume,
+        DAEX_TRY(daex_sparse_push(ctx, &model->spec.assume.matrix,
+                                  daex_symbol_of_input(&model->symbols, input, d), weights[d]));
+    DAEX_TRY(daex_constraints_end_row(ctx, &model->spec.assume,
                                       exactly(stiffness * number[DAEX_SIN_OFFSET], drive->place)));
-    return daex_constraints_bound(ctx, &model->initial, daex_model_symbol(model, input, 1),
+    return daex_constraints_bound(ctx, &model->spec.initial,
+                                  daex_symbol_of_input(&model->symbols, input, 1),
                                   exactly(slope, drive->place));
 }
 
@@ -121,39 +122,39 @@ static envelope envelope_of(const daex_drive *drive)
 static daex_status state_input(daex_context *ctx, daex_model *model, int input, bool slopes,
                                bool *enlarged)
 {
-    const daex_drive *drive = &model->drive[input];
-    const int value = daex_model_symbol(model, input, 0),
-              slope = daex_model_symbol(model, input, 1);
+    const daex_drive *drive = &model->spec.drive[input];
+    const int value = daex_symbol_of_input(&model->symbols, input, 0),
+              slope = daex_symbol_of_input(&model->symbols, input, 1);
     const envelope e = envelope_of(drive);
-    DAEX_TRY(daex_constraints_bound(ctx, &model->initial, value,
+    DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, value,
                                     exactly(daex_spice_first_value(drive), drive->place)));
     if (e.value.lower == e.value.upper)
-        return daex_constraints_bound(ctx, &model->assume, slope, exactly(0, drive->place));
+        return daex_constraints_bound(ctx, &model->spec.assume, slope, exactly(0, drive->place));
     if (drive->waveform == DAEX_WAVE_SIN && drive->number[DAEX_SIN_DELAY] == 0)
         return generate_sine(ctx, model, input);
     *enlarged = true;
     if (daex_bound_is_finite(e.value))
-        DAEX_TRY(daex_constraints_bound(ctx, &model->assume, value, e.value));
+        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.assume, value, e.value));
     if (slopes && daex_bound_is_finite(e.slope))
-        DAEX_TRY(daex_constraints_bound(ctx, &model->assume, slope, e.slope));
+        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.assume, slope, e.slope));
     return DAEX_OK;
 }
 
 static daex_status note_enlarged(daex_context *ctx, const daex_model *model, const bool *enlarged)
 {
     int count = 0, first = 0;
-    for (int i = model->inputs.count - 1; i >= 0; i--)
+    for (int i = model->symbols.inputs.count - 1; i >= 0; i--)
         if (enlarged[i]) {
             count++;
             first = i;
         }
     DAEX_AUTO(daex_text) names = {0};
-    for (int i = 0, position = 0; i < model->inputs.count; i++)
+    for (int i = 0, position = 0; i < model->symbols.inputs.count; i++)
         if (enlarged[i])
-            daex_text_add_item(&names, position++, count, daex_names_at(&model->inputs, i));
+            daex_text_add_item(&names, position++, count, daex_names_at(&model->symbols.inputs, i));
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
-        daex_report(ctx, DAEX_NOTE, (daex_place){.source = model->drive[first].place.source},
+        daex_report(ctx, DAEX_NOTE, (daex_place){.source = model->spec.drive[first].place.source},
                     "only simulate follows the waveform of %s; elsewhere it stands for any signal "
                     "in its range, unless a model file says otherwise",
                     names.data);
@@ -162,15 +163,15 @@ static daex_status note_enlarged(daex_context *ctx, const daex_model *model, con
 
 daex_status daex_circuit_signals(daex_context *ctx, daex_circuit *circuit, daex_model *model)
 {
-    model->drive = circuit->drive;
+    model->spec.drive = circuit->drive;
     circuit->drive = NULL;
     circuit->sources = 0;
     bool slopes;
     DAEX_TRY(daex_circuit_differentiates(ctx, circuit, &slopes));
     DAEX_OWNED bool *enlarged = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, enlarged, model->inputs.count));
-    for (int i = 0; i < model->inputs.count; i++) {
-        DAEX_TRY(fill_defaults(ctx, circuit, &model->drive[i]));
+    DAEX_TRY(DAEX_NEW(ctx, enlarged, model->symbols.inputs.count));
+    for (int i = 0; i < model->symbols.inputs.count; i++) {
+        DAEX_TRY(fill_defaults(ctx, circuit, &model->spec.drive[i]));
         DAEX_TRY(state_input(ctx, model, i, slopes, &enlarged[i]));
     }
     return note_enlarged(ctx, model, enlarged);

@@ -8,16 +8,17 @@
 static daex_status build_model(daex_context *ctx, daex_circuit *circuit, daex_model *model)
 {
     if (circuit->elements == 0 || circuit->nodes.count < 2)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the netlist has no circuit" DAEX_HINT
                             "its first line is the title, and a subcircuit needs an X line");
     DAEX_TRY(daex_circuit_check(ctx, circuit));
     DAEX_TRY(daex_circuit_choose_branches(ctx, circuit, model));
     DAEX_TRY(daex_circuit_name(ctx, circuit, model));
     DAEX_TRY(daex_circuit_stamp(ctx, circuit, model));
-    model->assume.matrix.cols = model->initial.matrix.cols = daex_model_symbols(model);
-    model->horizon = circuit->stop;
-    model->step = circuit->step;
+    model->spec.assume.matrix.cols = model->spec.initial.matrix.cols =
+        daex_symbol_count(&model->symbols);
+    model->spec.horizon = circuit->stop;
+    model->spec.step = circuit->step;
     DAEX_TRY(daex_circuit_signals(ctx, circuit, model));
     DAEX_TRY(daex_circuit_check_names(ctx, model));
     return daex_circuit_start(ctx, circuit, model);
@@ -28,7 +29,7 @@ daex_status daex_spice_parse(daex_context *ctx, const daex_source *source, daex_
 {
     DAEX_AUTO(daex_deck) deck = {0};
     DAEX_AUTO(daex_circuit) circuit = {0};
-    model->place = (daex_place){.source = source};
+    model->dae->place = (daex_place){.source = source};
     DAEX_TRY(daex_deck_read(ctx, source, model, &deck));
     DAEX_TRY(daex_circuit_expand(ctx, &deck, settings, &circuit));
     return build_model(ctx, &circuit, model);

@@ -99,14 +99,14 @@ static daex_status stamp_element(daex_context *ctx, const daex_circuit *circuit,
 static daex_status cut(daex_context *ctx, const daex_sparse *rows, const daex_model *model,
                        daex_sparse *of_x, daex_sparse *of_u)
 {
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     DAEX_TRY(daex_sparse_slice_columns(ctx, rows, n, n, of_x));
-    return daex_sparse_slice_columns(ctx, rows, 2 * n, model->inputs.count + 1, of_u);
+    return daex_sparse_slice_columns(ctx, rows, 2 * n, model->symbols.inputs.count + 1, of_u);
 }
 
 static daex_status stamp_system(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     DAEX_AUTO(daex_triplets) t = {0};
     for (int i = 0; i < circuit->elements; i++)
         DAEX_TRY(stamp_element(ctx, circuit, &circuit->element[i], n, &t));
@@ -114,9 +114,9 @@ static daex_status stamp_system(daex_context *ctx, const daex_circuit *circuit, 
         if (t.items[i].column >= n)
             t.items[i].value = -t.items[i].value;
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, n, 2 * n + model->inputs.count + 1, &rows));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &rows, 0, n, &model->E));
-    return cut(ctx, &rows, model, &model->A, &model->B);
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, n, 2 * n + model->symbols.inputs.count + 1, &rows));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &rows, 0, n, &model->dae->E));
+    return cut(ctx, &rows, model, &model->dae->A, &model->dae->B);
 }
 
 /* Whether an earlier probe, as recorded in `seen`, was the same. */
@@ -132,7 +132,7 @@ static daex_status is_repeat(daex_context *ctx, const daex_probe *probe, daex_na
 
 static daex_status stamp_outputs(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
-    const int n = model->variables.count;
+    const int n = model->symbols.variables.count;
     DAEX_AUTO(daex_triplets) t = {0};
     DAEX_AUTO(daex_names) seen = {0};
     for (int i = 0; !circuit->print_all && i < circuit->prints.count; i++) {
@@ -141,15 +141,15 @@ static daex_status stamp_outputs(daex_context *ctx, const daex_circuit *circuit,
         DAEX_TRY(is_repeat(ctx, probe, &seen, &repeat));
         if (repeat)
             continue;
-        DAEX_TRY(add(ctx, &t, model->outputs.count, 1,
+        DAEX_TRY(add(ctx, &t, model->symbols.outputs.count, 1,
                      probe->current ? current(circuit, &circuit->element[probe->of[0]], n)
                                     : across(n, probe->of[0], probe->of[1], 1)));
         DAEX_TRY(daex_circuit_name_output(ctx, circuit, probe, model));
     }
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, model->outputs.count,
-                                       2 * n + model->inputs.count + 1, &rows));
-    return cut(ctx, &rows, model, &model->C, &model->D);
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, model->symbols.outputs.count,
+                                       2 * n + model->symbols.inputs.count + 1, &rows));
+    return cut(ctx, &rows, model, &model->symbols.C, &model->symbols.D);
 }
 
 daex_status daex_circuit_stamp(daex_context *ctx, const daex_circuit *circuit, daex_model *model)

@@ -16,12 +16,13 @@ static bool acts_as(const daex_element *element, const char *kinds)
     return strchr(kinds, (int)element->kind) != NULL;
 }
 
-bool daex_groups_join_all(daex_groups *groups, const daex_circuit *circuit, const char *kinds)
+bool daex_disjoint_sets_join_all(daex_disjoint_sets *groups, const daex_circuit *circuit,
+                                 const char *kinds)
 {
     bool forest = true;
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
         if (acts_as(e, kinds))
-            forest &= daex_groups_join(groups, e->plus, e->minus);
+            forest &= daex_disjoint_sets_join(groups, e->plus, e->minus);
     return forest;
 }
 
@@ -45,16 +46,16 @@ static bool touches(const daex_element *e, int node)
 }
 
 /* The first group of nodes that does not hold the ground. */
-static daex_status find_island(daex_context *ctx, const daex_circuit *circuit, daex_groups *groups,
-                               finding *found)
+static daex_status find_island(daex_context *ctx, const daex_circuit *circuit,
+                               daex_disjoint_sets *groups, finding *found)
 {
     int root = 1;
-    while (root < circuit->nodes.count && daex_groups_find(groups, root) == 0)
+    while (root < circuit->nodes.count && daex_disjoint_sets_find(groups, root) == 0)
         root++;
     for (int i = root; i < circuit->nodes.count; i++)
-        found->count += daex_groups_find(groups, i) == root;
+        found->count += daex_disjoint_sets_find(groups, i) == root;
     for (int i = root, position = 0; i < circuit->nodes.count; i++)
-        if (daex_groups_find(groups, i) == root)
+        if (daex_disjoint_sets_find(groups, i) == root)
             daex_text_add_item(&found->names, position++, found->count,
                                daex_names_at(&circuit->nodes, i));
     for (int i = circuit->elements - 1; found->count && i >= 0; i--)
@@ -109,9 +110,9 @@ static daex_status list_marked(daex_context *ctx, const daex_circuit *circuit, c
 static daex_status find_loop(daex_context *ctx, const daex_circuit *circuit, const char *kinds,
                              bool unsensed, finding *found)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_OWNED bool *marked = NULL;
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
     DAEX_TRY(DAEX_NEW(ctx, marked, circuit->elements));
     for (int i = 0; i < circuit->elements; i++)
         marked[i] = acts_as(&circuit->element[i], kinds);
@@ -122,7 +123,7 @@ static daex_status find_loop(daex_context *ctx, const daex_circuit *circuit, con
     for (int i = 0; i < circuit->elements; i++) {
         const daex_element *e = &circuit->element[i];
         marked[i] &= !closed;
-        closed |= marked[i] && !daex_groups_join(&groups, e->plus, e->minus);
+        closed |= marked[i] && !daex_disjoint_sets_join(&groups, e->plus, e->minus);
     }
     if (!closed)
         return DAEX_OK;
@@ -132,10 +133,10 @@ static daex_status find_loop(daex_context *ctx, const daex_circuit *circuit, con
 
 daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_AUTO(finding) found = {0};
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
-    daex_groups_join_all(&groups, circuit, "rlcvefgh");
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
+    daex_disjoint_sets_join_all(&groups, circuit, "rlcvefgh");
     DAEX_TRY(find_island(ctx, circuit, &groups, &found));
     if (found.count)
         return DAEX_FAIL_AT(ctx, DAEX_SINGULAR, found.place,
@@ -157,12 +158,12 @@ daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit)
 
 daex_status daex_circuit_check_dc(daex_context *ctx, const daex_circuit *circuit, bool needed)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_AUTO(finding) found = {0};
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
-    daex_groups_join_all(&groups, circuit, "rlvefgh");
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
+    daex_disjoint_sets_join_all(&groups, circuit, "rlvefgh");
     for (int i = 0; i < circuit->clamps.count; i++)
-        daex_groups_join(&groups, 0, circuit->clamps.item[i].of[0]);
+        daex_disjoint_sets_join(&groups, 0, circuit->clamps.item[i].of[0]);
     DAEX_TRY(find_island(ctx, circuit, &groups, &found));
     const bool island = found.count > 0;
     if (!found.count)
@@ -190,13 +191,13 @@ daex_status daex_circuit_check_dc(daex_context *ctx, const daex_circuit *circuit
  * needed after all is then asked for by name. */
 daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *circuit, bool *does)
 {
-    DAEX_AUTO(daex_groups) groups = {0};
-    DAEX_TRY(daex_groups_init(ctx, circuit->nodes.count, &groups));
-    daex_groups_join_all(&groups, circuit, "c");
-    *does = !daex_groups_join_all(&groups, circuit, "veh");
-    daex_groups_join_all(&groups, circuit, "r");
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
+    DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
+    daex_disjoint_sets_join_all(&groups, circuit, "c");
+    *does = !daex_disjoint_sets_join_all(&groups, circuit, "veh");
+    daex_disjoint_sets_join_all(&groups, circuit, "r");
     for (int i = 0; i < circuit->nodes.count; i++)
-        *does |= daex_groups_find(&groups, i) != 0;
+        *does |= daex_disjoint_sets_find(&groups, i) != 0;
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
         *does |= e->kind == DAEX_COUPLING && fabs(e->value) == 1;
     return DAEX_OK;

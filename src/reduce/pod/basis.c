@@ -1,8 +1,8 @@
 #include "reduce/pod/basis.h"
 
 #include "base/memory.h"
+#include "integrate/vector_field.h"
 #include "linalg/svd.h"
-#include "nonlinear/field.h"
 
 #include <math.h>
 #include <string.h>
@@ -39,8 +39,8 @@ daex_status daex_pod_apply(daex_context *ctx, const daex_sparse *m, const daex_d
  * have a mean logarithm of 0. The kinds are the rows', the columns', and the rate's. */
 static void relax(const daex_model *model, int kind, double *exponent, double *sum, double *count)
 {
-    const int n = model->variables.count;
-    const daex_sparse *const parts[] = {&model->A, &model->E};
+    const int n = model->symbols.variables.count;
+    const daex_sparse *const parts[] = {&model->dae->A, &model->dae->E};
     memset(sum, 0, (2 * (size_t)n + 1) * sizeof *sum);
     memset(count, 0, (2 * (size_t)n + 1) * sizeof *count);
     for (int timed = kind == 2; timed < 2; timed++)
@@ -60,14 +60,14 @@ static void relax(const daex_model *model, int kind, double *exponent, double *s
  * factor of two turns a lossless oscillation into a growing one. */
 static daex_status find_weights(daex_context *ctx, const daex_system *system, double *weight)
 {
-    const size_t n = (size_t)system->model->variables.count, size = 2 * n + 1;
+    const size_t n = (size_t)system->model->symbols.variables.count, size = 2 * n + 1;
     DAEX_OWNED double *exponent = NULL;
     DAEX_TRY(DAEX_NEW(ctx, exponent, 3 * size));
     for (size_t i = 0; i < n; i++) {
-        exponent[i] = log2(system->units.row[i]);
-        exponent[n + i] = log2(system->units.column[i]);
+        exponent[i] = log2(system->decoupled->units.row[i]);
+        exponent[n + i] = log2(system->decoupled->units.column[i]);
     }
-    exponent[2 * n] = log2(system->units.rate);
+    exponent[2 * n] = log2(system->decoupled->units.rate);
     for (int k = 0; k < 3 * BALANCING_SWEEPS; k++)
         relax(system->model, 2 - k % 3, exponent, exponent + size, exponent + 2 * size);
     for (size_t i = 0; i < n; i++)
@@ -79,20 +79,22 @@ static daex_status find_weights(daex_context *ctx, const daex_system *system, do
 static daex_status find_motion(daex_context *ctx, const daex_system *system,
                                const daex_pod_run *run, daex_pod_basis *basis, daex_dense *motion)
 {
-    const int n = run->x.rows, order = system->summary.order;
+    const int n = run->x.rows, order = system->decoupled->summary.order;
     DAEX_OWNED double *departure = NULL;
     DAEX_TRY(DAEX_NEW(ctx, departure, order));
     DAEX_TRY(daex_dense_zero(ctx, order, run->x.cols, &basis->states));
     DAEX_TRY(daex_dense_zero(ctx, n, run->x.cols, motion));
     DAEX_TRY(daex_dense_zero(ctx, n, 1, &basis->origin));
-    DAEX_TRY(daex_system_lift_vector(ctx, system, run->start, basis->origin.value));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, run->start, basis->origin.value));
     for (int k = 0; k < run->x.cols; k++) {
         double *xi = daex_dense_column(&basis->states, k);
         daex_progress(ctx, "finding the basis", (double)k / run->x.cols);
-        DAEX_TRY(daex_system_project_vector(ctx, system, daex_dense_column(&run->x, k), xi));
+        DAEX_TRY(daex_decoupled_project_vector(ctx, system->decoupled,
+                                               daex_dense_column(&run->x, k), xi));
         for (int i = 0; i < order; i++)
             departure[i] = xi[i] - run->start[i];
-        DAEX_TRY(daex_system_lift_vector(ctx, system, departure, daex_dense_column(motion, k)));
+        DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, departure,
+                                        daex_dense_column(motion, k)));
     }
     return DAEX_OK;
 }
@@ -125,7 +127,7 @@ static daex_status find_directions(daex_context *ctx, const daex_system *system,
     DAEX_TRY(daex_pod_apply(ctx, weighted, motion, &snapshots));
     DAEX_TRY(daex_pod_apply(ctx, weighted, &basis->origin, &start));
     DAEX_TRY(daex_svd_find(ctx, &snapshots, &svd));
-    basis->size = count_significant(&svd, &start, motion->cols, system->summary.order);
+    basis->size = count_significant(&svd, &start, motion->cols, system->decoupled->summary.order);
     DAEX_TRY(daex_dense_zero(ctx, motion->cols, basis->size, &mix));
     for (int j = 0; j < basis->size; j++)
         for (int k = 0; k < motion->cols; k++)
@@ -140,20 +142,20 @@ static daex_status find_directions(daex_context *ctx, const daex_system *system,
 static daex_status find_slow_projection(daex_context *ctx, const daex_model *model,
                                         const daex_pod_run *run, daex_pod_basis *basis)
 {
-    DAEX_AUTO(daex_field) field = {0};
+    DAEX_AUTO(daex_vector_field) field = {0};
     DAEX_AUTO(daex_lu) lu = {0};
     DAEX_AUTO(daex_sparse) transposed = {0};
     DAEX_OWNED double *work = NULL;
     daex_dense *W = &basis->W[DAEX_POD_SLOW];
-    DAEX_TRY(daex_field_of_model(ctx, model, &field));
+    DAEX_TRY(daex_vector_field_of_dae(ctx, model->dae, &field));
     for (int i = 0; i < run->u.rows; i++)
         field.e[i] = run->u.value[i];
-    daex_field_terms(&field, run->x.value);
-    DAEX_TRY(daex_field_factor(ctx, &field, 1 / run->grid.horizon, &lu));
+    daex_vector_field_terms(&field, run->x.value);
+    DAEX_TRY(daex_vector_field_factor(ctx, &field, 1 / run->grid.horizon, &lu));
     if (!lu.regular)
         return DAEX_OK;
     DAEX_TRY(DAEX_NEW(ctx, work, 3 * (size_t)lu.size));
-    DAEX_TRY(daex_sparse_transpose(ctx, &model->E, &transposed));
+    DAEX_TRY(daex_sparse_transpose(ctx, &model->dae->E, &transposed));
     DAEX_TRY(daex_pod_apply(ctx, &transposed, &basis->W[DAEX_POD_ORTHOGONAL], W));
     for (int k = 0; k < W->cols; k++)
         daex_lu_solve_refined(&lu, DAEX_TRANSPOSED, daex_dense_column(W, k), work);
@@ -168,16 +170,16 @@ daex_status daex_pod_basis_find(daex_context *ctx, const daex_system *system,
     DAEX_AUTO(daex_sparse) weighted = {0};
     DAEX_AUTO(daex_sparse) identity = {0};
     DAEX_AUTO(daex_dense) motion = {0};
-    DAEX_TRY(DAEX_NEW(ctx, weight, model->variables.count));
+    DAEX_TRY(DAEX_NEW(ctx, weight, model->symbols.variables.count));
     DAEX_TRY(find_weights(ctx, system, weight));
-    DAEX_TRY(daex_sparse_copy(ctx, &model->E, &weighted));
+    DAEX_TRY(daex_sparse_copy(ctx, &model->dae->E, &weighted));
     daex_sparse_scale(&weighted, weight, NULL);
     DAEX_TRY(find_motion(ctx, system, run, basis, &motion));
     DAEX_TRY(find_directions(ctx, system, &weighted, &motion, basis));
 
     daex_sparse_scale(&weighted, weight, NULL);
-    DAEX_TRY(daex_sparse_identity(ctx, model->variables.count, &identity));
-    DAEX_TRY(daex_pod_apply(ctx, &model->E, &basis->V, &basis->EV));
+    DAEX_TRY(daex_sparse_identity(ctx, model->symbols.variables.count, &identity));
+    DAEX_TRY(daex_pod_apply(ctx, &model->dae->E, &basis->V, &basis->EV));
     DAEX_TRY(daex_pod_apply(ctx, &weighted, &basis->V, &basis->W[DAEX_POD_ORTHOGONAL]));
     DAEX_TRY(daex_pod_apply(ctx, &identity, &basis->V, &basis->W[DAEX_POD_CONGRUENT]));
     return find_slow_projection(ctx, model, run, basis);
@@ -190,10 +192,10 @@ daex_status daex_pod_coordinates(daex_context *ctx, const daex_system *system,
     DAEX_AUTO(daex_dense) x = {0};
     DAEX_AUTO(daex_dense) stored = {0};
     DAEX_TRY(daex_dense_zero(ctx, basis->origin.rows, 1, &x));
-    DAEX_TRY(daex_system_lift_vector(ctx, system, xi, x.value));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, xi, x.value));
     for (int j = 0; j < x.rows; j++)
         x.value[j] -= basis->origin.value[j];
-    DAEX_TRY(daex_pod_apply(ctx, &system->model->E, &x, &stored));
+    DAEX_TRY(daex_pod_apply(ctx, &system->model->dae->E, &x, &stored));
     const daex_dense W = daex_pod_leading(&basis->W[DAEX_POD_ORTHOGONAL], order);
     daex_dense result = {.rows = order, .cols = 1};
     result.value = z;

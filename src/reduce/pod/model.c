@@ -36,8 +36,8 @@ static void draft_clear(draft *d)
 static daex_status lay_out(daex_context *ctx, draft *d)
 {
     const daex_sparse *algebraic = &d->source->view.algebraic;
-    const int m = d->full->inputs.count, excitation = d->source->basis.size;
-    const int derivatives = excitation + daex_excitations(d->full);
+    const int m = d->full->symbols.inputs.count, excitation = d->source->basis.size;
+    const int derivatives = excitation + daex_dae_excitations(d->full->dae);
     DAEX_TRY(DAEX_NEW(ctx, d->column, algebraic->cols));
     DAEX_TRY(DAEX_NEW(ctx, d->chain, m));
     for (int p = 0; p < algebraic->entries; p++) {
@@ -65,11 +65,12 @@ static daex_status add_names(daex_context *ctx, daex_model *model, char letter, 
     for (int k = 1; k <= count; k++) {
         name.length = 0;
         daex_text_addf(&name, "%c%d", letter, k);
-        while (!name.failed && (daex_names_find(&model->inputs, name.data, name.length) >= 0 ||
-                                daex_names_find(&model->outputs, name.data, name.length) >= 0))
+        while (!name.failed &&
+               (daex_names_find(&model->symbols.inputs, name.data, name.length) >= 0 ||
+                daex_names_find(&model->symbols.outputs, name.data, name.length) >= 0))
             daex_text_add(&name, "_");
         DAEX_TRY(daex_text_status(ctx, &name));
-        DAEX_TRY(daex_names_add(ctx, &model->variables, name.data, name.length));
+        DAEX_TRY(daex_names_add(ctx, &model->symbols.variables, name.data, name.length));
     }
     return DAEX_OK;
 }
@@ -83,15 +84,15 @@ static daex_status transpose_right_sides(daex_context *ctx, const draft *d, daex
     DAEX_AUTO(daex_sparse) forcing = {0};
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_AUTO(daex_sparse) right = {0};
-    DAEX_TRY(daex_pod_apply(ctx, &d->full->A, &V, &moving));
-    DAEX_TRY(daex_pod_apply(ctx, &d->full->A, &basis->origin, &resting));
-    DAEX_TRY(daex_system_forcing(ctx, d->source->system, &forcing));
+    DAEX_TRY(daex_pod_apply(ctx, &d->full->dae->A, &V, &moving));
+    DAEX_TRY(daex_pod_apply(ctx, &d->full->dae->A, &basis->origin, &resting));
+    DAEX_TRY(daex_decoupled_forcing(ctx, d->source->system->decoupled, &forcing));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d->size, &forcing, 1));
     for (int i = 0; i < V.rows; i++) {
         for (int k = 0; k < d->order; k++)
             DAEX_TRY(daex_triplets_add(ctx, &all, i, k, daex_dense_column(&moving, k)[i]));
-        DAEX_TRY(
-            daex_triplets_add(ctx, &all, i, d->size + d->full->inputs.count, resting.value[i]));
+        DAEX_TRY(daex_triplets_add(ctx, &all, i, d->size + d->full->symbols.inputs.count,
+                                   resting.value[i]));
     }
     DAEX_TRY(daex_sparse_from_triplets(ctx, &all, V.rows, d->size + forcing.cols, &right));
     return daex_sparse_transpose(ctx, &right, out);
@@ -128,12 +129,12 @@ static daex_status add_algebraic_part(daex_context *ctx, draft *d)
 {
     DAEX_AUTO(daex_sparse) algebraic = {0};
     DAEX_TRY(daex_sparse_map_columns(ctx, &d->source->view.algebraic, d->column,
-                                     d->size + daex_excitations(d->full), &algebraic));
+                                     d->size + daex_dae_excitations(d->full->dae), &algebraic));
     DAEX_TRY(daex_triplets_add_block(ctx, &d->right, d->order, 0, &algebraic, 1));
     for (int k = d->order; k < d->size; k++)
         DAEX_TRY(daex_triplets_add(ctx, &d->right, k, k, -1));
     int row = d->order + algebraic.rows;
-    for (int i = 0; i < d->full->inputs.count; i++)
+    for (int i = 0; i < d->full->symbols.inputs.count; i++)
         for (int k = 0; d->chain[i] > 0 && k <= d->chain[i]; k++, row++)
             DAEX_TRY(k == 0 ? daex_triplets_add(ctx, &d->right, row, d->size + i, 1)
                             : daex_triplets_add(ctx, &d->E, row, row - 1, -1));
@@ -143,15 +144,16 @@ static daex_status add_algebraic_part(daex_context *ctx, draft *d)
 static daex_status set_matrices(daex_context *ctx, const draft *d)
 {
     daex_model *model = d->model;
-    const int n = d->size, m = d->full->inputs.count, terms = d->full->terms.text.count;
+    const int n = d->size, m = d->full->symbols.inputs.count,
+              terms = d->full->dae->terms.text.count;
     DAEX_AUTO(daex_sparse) right = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &d->E, n, n, &model->E));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &d->E, n, n, &model->dae->E));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &d->right, n, n + m + 1 + terms, &right));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, 0, n, &model->A));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, n, m + 1, &model->B));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, 0, n, &model->dae->A));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, n, m + 1, &model->dae->B));
     if (terms == 0)
         return DAEX_OK;
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, n + m + 1, terms, &model->terms.weights));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &right, n + m + 1, terms, &model->dae->terms.weights));
     return daex_pod_add_terms(ctx, d->source, d->order, model);
 }
 
@@ -159,19 +161,17 @@ static daex_status add_outputs_and_sets(daex_context *ctx, const draft *d)
 {
     const daex_pod_view *view = &d->source->view;
     daex_model *model = d->model;
-    const int n = d->size, cols = n + model->inputs.count + 1;
+    const int n = d->size, cols = n + model->symbols.inputs.count + 1;
     DAEX_AUTO(daex_sparse) direct = {0}, seen = {0}, outputs = {.cols = cols};
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(daex_sparse_map_columns(ctx, &view->direct, d->column, cols, &direct));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, 0, &direct, 1));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d->order, &view->spread, 1));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &all, direct.rows, cols, &seen));
-    for (int i = 0; i < model->outputs.count; i++) {
-        DAEX_TRY(daex_sparse_push_row(ctx, &outputs, &seen, i, 0, 1));
-        DAEX_TRY(daex_sparse_end_row(ctx, &outputs));
-    }
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &outputs, 0, n, &model->C));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &outputs, n, cols - n, &model->D));
+    for (int i = 0; i < model->symbols.outputs.count; i++)
+        DAEX_TRY(daex_sparse_add_row(ctx, &outputs, &seen, i, 0, 1));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &outputs, 0, n, &model->symbols.C));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &outputs, n, cols - n, &model->symbols.D));
     return daex_pod_add_sets(ctx, d->source, d->order, &seen, model);
 }
 
@@ -190,10 +190,10 @@ daex_status daex_pod_model(daex_context *ctx, const daex_pod_source *source, int
 
     DAEX_TRY(daex_model_new(ctx, &model));
     d.model = model;
-    model->place = d.full->place;
+    model->dae->place = d.full->dae->place;
     DAEX_TRY(daex_model_share_sources(ctx, model, d.full));
-    DAEX_TRY(daex_names_add_all(ctx, &model->inputs, &d.full->inputs));
-    DAEX_TRY(daex_names_add_all(ctx, &model->outputs, source->view.outputs.names));
+    DAEX_TRY(daex_names_add_all(ctx, &model->symbols.inputs, &d.full->symbols.inputs));
+    DAEX_TRY(daex_names_add_all(ctx, &model->symbols.outputs, source->view.outputs.names));
     DAEX_TRY(add_names(ctx, model, 'z', order));
     DAEX_TRY(add_names(ctx, model, 'w', d.size - order));
     DAEX_TRY(set_matrices(ctx, &d));

@@ -32,12 +32,12 @@ static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *pla
                          daex_pod_source *source)
 {
     const daex_model *model = source->system->model;
-    if (source->system->summary.order == 0)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place,
+    if (source->system->decoupled->summary.order == 0)
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the model has order 0, so it has no differential part to reduce");
     DAEX_TRY(observe(ctx, plan, source));
-    if (source->basis.size == 0 && model->inputs.count > 0) {
-        daex_report(ctx, DAEX_NOTE, model->place,
+    if (source->basis.size == 0 && model->symbols.inputs.count > 0) {
+        daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "the model's own run stays at its start, so the training run ramps each input "
                     "in turn" DAEX_HINT
                     "`drive` the inputs as they will be used, to train on that");
@@ -45,7 +45,7 @@ static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *pla
         DAEX_TRY(observe(ctx, plan, source));
     }
     if (source->basis.size == 0)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->place,
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the training run stays at its start, so there is nothing to learn "
                             "from" DAEX_HINT
                             "`drive` an input, or start away from the equilibrium");
@@ -70,7 +70,7 @@ static daex_status try_order(daex_context *ctx, const daex_pod_source *source,
         daex_model_free(pod->model);
         *pod = (daex_pod){.model = model,
                           .differential = order,
-                          .algebraic = model->variables.count - order,
+                          .algebraic = model->symbols.variables.count - order,
                           .training_error = measure.error,
                           .full_seconds = source->run.seconds,
                           .reduced_seconds = measure.seconds};
@@ -110,7 +110,7 @@ static daex_status search(daex_context *ctx, const daex_pod_source *source,
     DAEX_AUTO(daex_text) error = {0};
     add_rounded(&error, pod->model ? pod->training_error : 1);
     DAEX_TRY(daex_text_status(ctx, &error));
-    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->system->model->place,
+    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->system->model->dae->place,
                         "no reduced model meets the tolerance: at order %d, the most that the "
                         "training run supports, the output error is %s%s" DAEX_HINT
                         "choose a larger tolerance, or a shorter step for more snapshots",
@@ -128,7 +128,7 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
     else
         DAEX_TRY(daex_pod_plan_test(ctx, source->system->model, training, &source->run, &plan));
     DAEX_TRY(daex_pod_record(ctx, source->system, &plan, false, &run));
-    DAEX_TRY(DAEX_NEW(ctx, start, pod->model->variables.count));
+    DAEX_TRY(DAEX_NEW(ctx, start, pod->model->symbols.variables.count));
     DAEX_TRY(daex_pod_coordinates(ctx, source->system, &source->basis, run.start, pod->differential,
                                   start));
     daex_pod_measure measure = {.plan = &plan, .full = &run, .start = start, .limit = 1e6};
@@ -140,8 +140,8 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
 static daex_status mark_approximate(daex_context *ctx, const daex_model *full, daex_pod *pod)
 {
     DAEX_AUTO(daex_text) text = {0};
-    daex_text_addf(&text, "I-POD from %d variables to %d; output error ", full->variables.count,
-                   pod->model->variables.count);
+    daex_text_addf(&text, "I-POD from %d variables to %d; output error ",
+                   full->symbols.variables.count, pod->model->symbols.variables.count);
     add_rounded(&text, pod->training_error);
     daex_text_add(&text, " on the training run and ");
     add_rounded(&text, pod->test_error);
@@ -168,7 +168,7 @@ static daex_status reduce(daex_context *ctx, const daex_system *system,
     DAEX_TRY(test(ctx, &source, &plan, options->test_input, pod));
     if (pod->test_error > 100 * tolerance)
         daex_report(
-            ctx, DAEX_WARNING, system->model->place,
+            ctx, DAEX_WARNING, system->model->dae->place,
             "on the second scenario the output error is over 100 times the tolerance" DAEX_HINT
             "the reduced model knows only what the training run showed it; `drive` each "
             "input that will vary");

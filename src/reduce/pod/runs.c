@@ -23,14 +23,15 @@ void daex_pod_outputs_clear(daex_pod_outputs *outputs)
 daex_status daex_pod_outputs_find(daex_context *ctx, const daex_model *model,
                                   daex_pod_outputs *outputs)
 {
-    const int n = model->variables.count;
-    outputs->names = model->outputs.count > 0 ? &model->outputs : &model->variables;
-    if (model->outputs.count == 0) {
+    const int n = model->symbols.variables.count;
+    outputs->names =
+        model->symbols.outputs.count > 0 ? &model->symbols.outputs : &model->symbols.variables;
+    if (model->symbols.outputs.count == 0) {
         DAEX_TRY(daex_sparse_identity(ctx, n, &outputs->C));
-        return daex_sparse_zero(ctx, n, model->inputs.count + 1, &outputs->D);
+        return daex_sparse_zero(ctx, n, model->symbols.inputs.count + 1, &outputs->D);
     }
-    DAEX_TRY(daex_sparse_copy(ctx, &model->C, &outputs->C));
-    return daex_sparse_copy(ctx, &model->D, &outputs->D);
+    DAEX_TRY(daex_sparse_copy(ctx, &model->symbols.C, &outputs->C));
+    return daex_sparse_copy(ctx, &model->symbols.D, &outputs->D);
 }
 
 void daex_pod_run_clear(daex_pod_run *run)
@@ -44,11 +45,11 @@ void daex_pod_run_clear(daex_pod_run *run)
     *run = (daex_pod_run){0};
 }
 
-/* One simulation. The model and the system are shallow copies, with the plan's drives. */
+/* One simulation, with the plan's drives. */
 typedef struct session {
     daex_recorder recorder;
-    daex_model model;
-    daex_system *system;
+    const daex_model *model;
+    const daex_decoupled *system;
     daex_scenario scenario;
     daex_pod_outputs outputs;
     double *e, *y, *squares;
@@ -61,7 +62,7 @@ static void session_clear(session *s)
 {
     daex_scenario_clear(&s->scenario);
     daex_pod_outputs_clear(&s->outputs);
-    free(s->system);
+
     free(s->e);
     free(s->y);
     free(s->squares);
@@ -70,19 +71,16 @@ static void session_clear(session *s)
 static daex_status session_init(daex_context *ctx, const daex_system *system,
                                 const daex_pod_plan *plan, session *s)
 {
-    s->model = *system->model;
-    DAEX_TRY(DAEX_NEW(ctx, s->system, 1));
-    *s->system = *system;
-    s->system->model = &s->model;
-    if (plan->drive)
-        s->model.drive = plan->drive;
-    DAEX_TRY(daex_scenario_build(ctx, s->system, &plan->options, &s->scenario));
-    daex_sparse *flow = &s->scenario.stimulus.flow;
+    s->model = system->model;
+    s->system = system->decoupled;
+    const daex_specification *spec = &s->model->spec;
+    DAEX_TRY(daex_scenario_build(ctx, s->system, spec, plan->drive ? plan->drive : spec->drive,
+                                 &plan->options, &s->scenario));
+    daex_ivp *ivp = &s->scenario.ivp;
     if (plan->faster)
-        for (int p = flow->start[s->scenario.stimulus.driven]; p < flow->entries; p++)
-            flow->value[p] *= quicker;
-    DAEX_TRY(daex_pod_outputs_find(ctx, &s->model, &s->outputs));
-    DAEX_TRY(DAEX_NEW(ctx, s->e, s->model.inputs.count + 1));
+        DAEX_TRY(daex_schedule_speed_up(ctx, &ivp->schedule, quicker, &ivp->augmented.exosystem));
+    DAEX_TRY(daex_pod_outputs_find(ctx, s->model, &s->outputs));
+    DAEX_TRY(DAEX_NEW(ctx, s->e, s->model->symbols.inputs.count + 1));
     DAEX_TRY(DAEX_NEW(ctx, s->y, s->outputs.C.rows));
     return DAEX_NEW(ctx, s->squares, s->outputs.C.rows);
 }
@@ -104,23 +102,23 @@ static daex_status session_run(daex_context *ctx, session *s, double *seconds)
 
 static void find_outputs(const session *s, const double *x, const double *u, double *y)
 {
-    for (int i = 0; i <= s->model.inputs.count; i++)
-        s->e[i] = i < s->model.inputs.count ? u[i] : 1;
+    for (int i = 0; i <= s->model->symbols.inputs.count; i++)
+        s->e[i] = i < s->model->symbols.inputs.count ? u[i] : 1;
     memset(y, 0, (size_t)s->outputs.C.rows * sizeof *y);
     daex_sparse_apply(&s->outputs.C, 1, x, y);
     daex_sparse_apply(&s->outputs.D, 1, s->e, y);
 }
 
-static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, const double *x,
-                        const double *u)
+static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, const double *x)
 {
     const session *s = (const session *)self;
+    const double *u = x + s->system->size;
     daex_pod_run *run = s->run;
-    for (int j = 0; j < s->model.variables.count; j++)
+    for (int j = 0; j < s->model->symbols.variables.count; j++)
         if (!(fabs(x[j]) < 1e150))
-            return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, s->model.place,
+            return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, s->model->dae->place,
                                 "%s grows without bound" DAEX_HINT "choose a shorter horizon",
-                                daex_names_at(&s->model.variables, j));
+                                daex_names_at(&s->model->symbols.variables, j));
     if (instant % run->y_stride == 0)
         find_outputs(s, x, u, daex_dense_column(&run->y, instant / run->y_stride));
     if (run->x.cols > 0 && instant % s->x_stride == 0) {
@@ -129,7 +127,7 @@ static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, con
         for (int i = 0; i < run->u.rows; i++)
             daex_dense_column(&run->u, instant / s->x_stride)[i] = u[i];
     }
-    return instant == 0 ? daex_system_project_vector(ctx, s->system, x, run->start) : DAEX_OK;
+    return instant == 0 ? daex_decoupled_project_vector(ctx, s->system, x, run->start) : DAEX_OK;
 }
 
 /* Keeps every instant, or every few if there would be more than `most` or too many numbers. */
@@ -145,7 +143,7 @@ static daex_status make_room(daex_context *ctx, int rows, int steps, int most, d
  * Where the outputs are all the variables, that goes for all but the largest few. */
 static void find_norms(const session *s, daex_pod_run *run)
 {
-    const double least = s->model.outputs.count > 0 ? 1e-8 : 1e-2;
+    const double least = s->model->symbols.outputs.count > 0 ? 1e-8 : 1e-2;
     const daex_sparse *C = &s->outputs.C;
     double *unit = s->y, largest = 0;
     for (int k = 0; k < run->y.cols; k++)
@@ -168,22 +166,24 @@ daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const 
 {
     DAEX_AUTO(session) s = {.recorder = {keep}, .run = run};
     DAEX_TRY(session_init(ctx, system, plan, &s));
-    for (int i = 0; plan->moved && i < system->summary.order; i++)
-        s.scenario.xi[i] *= shrunk;
-    run->grid = s.scenario.grid;
+    for (int i = 0; plan->moved && i < system->decoupled->summary.order; i++)
+        s.scenario.ivp.xi[i] *= shrunk;
+    run->grid = s.scenario.ivp.grid;
     const int steps = run->grid.steps;
     DAEX_TRY(make_room(ctx, s.outputs.C.rows, steps, steps + 1, &run->y, &run->y_stride));
     if (snapshots) {
-        DAEX_TRY(
-            make_room(ctx, s.model.variables.count, steps, MOST_SNAPSHOTS, &run->x, &s.x_stride));
-        DAEX_TRY(daex_dense_zero(ctx, s.model.inputs.count, run->x.cols, &run->u));
+        DAEX_TRY(make_room(ctx, s.model->symbols.variables.count, steps, MOST_SNAPSHOTS, &run->x,
+                           &s.x_stride));
+        DAEX_TRY(daex_dense_zero(ctx, s.model->symbols.inputs.count, run->x.cols, &run->u));
     }
     DAEX_TRY(DAEX_NEW(ctx, run->norm, run->y.rows));
-    DAEX_TRY(DAEX_NEW(ctx, run->start, system->summary.order));
-    DAEX_AUTO(daex_piece) piece = {0};
-    DAEX_TRY(DAEX_NEW(ctx, run->opening, (size_t)s.model.inputs.count * (DAEX_MAX_DERIVATIVE + 1)));
-    DAEX_TRY(daex_piece_first(ctx, &s.scenario.stimulus, &piece));
-    DAEX_TRY(daex_piece_inputs(ctx, &piece, 0, DAEX_MAX_DERIVATIVE + 1, run->opening));
+    DAEX_TRY(DAEX_NEW(ctx, run->start, system->decoupled->summary.order));
+    daex_exosystem *exosystem = &s.scenario.ivp.augmented.exosystem;
+    DAEX_TRY(DAEX_NEW(ctx, run->opening,
+                      (size_t)s.model->symbols.inputs.count * (DAEX_MAX_DERIVATIVE + 1)));
+    DAEX_TRY(daex_exosystem_deepen(ctx, exosystem, DAEX_MAX_DERIVATIVE + 1));
+    daex_exosystem_inputs(exosystem, s.scenario.ivp.schedule.start, DAEX_MAX_DERIVATIVE + 1,
+                          run->opening);
     DAEX_TRY(session_run(ctx, &s, &run->seconds));
     find_norms(&s, run);
     return DAEX_OK;
@@ -201,10 +201,10 @@ static double error_so_far(const session *s)
     return error;
 }
 
-static daex_status compare(daex_context *ctx, daex_recorder *self, int instant, const double *x,
-                           const double *u)
+static daex_status compare(daex_context *ctx, daex_recorder *self, int instant, const double *x)
 {
     const session *s = (const session *)self;
+    const double *u = x + s->system->size;
     const daex_pod_run *full = s->measure->full;
     if (instant % full->y_stride != 0)
         return DAEX_OK;
@@ -223,7 +223,7 @@ static daex_status measure_system(daex_context *ctx, const daex_system *system,
     DAEX_AUTO(session) s = {.recorder = {compare}, .measure = measure};
     DAEX_TRY(session_init(ctx, system, measure->plan, &s));
     if (measure->plan->moved)
-        DAEX_TRY(daex_system_project_vector(ctx, system, measure->start, s.scenario.xi));
+        DAEX_TRY(daex_decoupled_project_vector(ctx, s.system, measure->start, s.scenario.ivp.xi));
     DAEX_TRY(session_run(ctx, &s, &measure->seconds));
     measure->error = error_so_far(&s);
     return DAEX_OK;

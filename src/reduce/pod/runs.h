@@ -3,8 +3,9 @@
 #ifndef DAEX_REDUCE_POD_RUNS_H
 #define DAEX_REDUCE_POD_RUNS_H
 
-#include "analyse/simulate/scenario.h"
+#include "decouple/system.h"
 #include "linalg/dense.h"
+#include "simulate/scenario.h"
 
 /* Rows of x + rows of (u, 1), with names: a model's outputs, or its variables if it has none. */
 typedef struct daex_pod_outputs {
@@ -57,8 +58,6 @@ daex_status daex_pod_compare(daex_context *ctx, const daex_model *reduced,
                              daex_pod_measure *measure);
 
 /* ---- plans.c ---- */
-
-daex_status daex_pod_copy_drive(daex_context *ctx, const daex_drive *from, daex_drive *to);
 
 /* For a model whose own run stays at its start: ramps each input in turn. */
 daex_status daex_pod_plan_ramps(daex_context *ctx, const daex_model *model, const daex_pod_run *run,

@@ -1,7 +1,7 @@
 #include "reduce/pod/view.h"
 
 #include "base/memory.h"
-#include "linalg/significant.h"
+#include "linalg/sparse.h"
 #include "linalg/svd.h"
 
 #include <math.h>
@@ -34,17 +34,17 @@ static daex_status gather_rows(daex_context *ctx, const daex_pod_outputs *output
     const daex_model *model = p->system->model;
     DAEX_OWNED int *same = NULL;
     DAEX_TRY(daex_sparse_copy(ctx, &outputs->C, &p->rows));
-    for (int k = 0; k < model->unsafe_names.count; k++) {
+    for (int k = 0; k < model->spec.unsafe_names.count; k++) {
         DAEX_AUTO(daex_sparse) rows = {0};
-        DAEX_TRY(daex_sparse_slice_columns(ctx, &model->unsafe[k].constraints.matrix, 0,
+        DAEX_TRY(daex_sparse_slice_columns(ctx, &model->spec.unsafe[k].constraints.matrix, 0,
                                            p->rows.cols, &rows));
         DAEX_TRY(daex_sparse_append(ctx, &p->rows, &rows));
     }
     DAEX_TRY(DAEX_NEW(ctx, same, p->rows.cols));
     for (int j = 0; j < p->rows.cols; j++)
         same[j] = -1;
-    for (int i = 0; i < p->system->summary.order; i++)
-        same[p->system->state[i].variable] = p->system->state[i].variable;
+    for (int i = 0; i < p->system->decoupled->summary.order; i++)
+        same[p->system->decoupled->state[i].variable] = p->system->decoupled->state[i].variable;
     return daex_sparse_map_columns(ctx, &p->rows, same, p->rows.cols, &p->of_states);
 }
 
@@ -63,22 +63,22 @@ static daex_status express(daex_context *ctx, const parts *p, const daex_sparse 
                            const daex_sparse *forced, daex_sparse *out)
 {
     const daex_system *system = p->system;
-    const int m = system->model->inputs.count, size = p->basis->size;
-    const int derivatives = size + daex_excitations(system->model);
+    const int m = system->model->symbols.inputs.count, size = p->basis->size;
+    const int derivatives = size + daex_dae_excitations(system->model->dae);
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(add_applied(ctx, rows, &p->basis->V, 0, &all));
     DAEX_TRY(add_applied(ctx, rows, &p->basis->origin, size + m, &all));
-    for (int d = 0; forced && d < system->depth; d++) {
+    for (int d = 0; forced && d < system->decoupled->depth; d++) {
         DAEX_AUTO(daex_sparse) product = {0};
         DAEX_AUTO(daex_sparse) block = {0};
-        DAEX_TRY(
-            daex_significant_product(ctx, forced, &system->F[d], DAEX_INSIGNIFICANT, &product));
+        DAEX_TRY(daex_significant_product(ctx, forced, &system->decoupled->F[d], DAEX_INSIGNIFICANT,
+                                          &product));
         DAEX_TRY(daex_sparse_slice_columns(ctx, &product, 0, d == 0 ? product.cols : m, &block));
         DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d == 0 ? size : derivatives + (d - 1) * m,
                                          &block, 1));
     }
-    return daex_sparse_from_triplets(ctx, &all, rows->rows, derivatives + (system->depth - 1) * m,
-                                     out);
+    return daex_sparse_from_triplets(ctx, &all, rows->rows,
+                                     derivatives + (system->decoupled->depth - 1) * m, out);
 }
 
 /* The algebraic part's snapshots, each row divided by its `scale`, the size of the whole row. */
@@ -93,7 +93,8 @@ static daex_status find_snapshots(daex_context *ctx, const parts *p, const daex_
         for (int i = 0; i < snapshots->rows; i++)
             scale[i] = hypot(scale[i], column[i]);
         for (int i = 0; i < p->basis->states.rows; i++)
-            states[p->system->state[i].variable] = daex_dense_column(&p->basis->states, k)[i];
+            states[p->system->decoupled->state[i].variable] =
+                daex_dense_column(&p->basis->states, k)[i];
         daex_sparse_apply(&p->of_states, -1, states, column);
     }
     for (int i = 0; i < snapshots->rows; i++) {

@@ -18,10 +18,11 @@ enum {
 static bool needs_data_file(const daex_model *model, const char *path)
 {
     struct stat target;
-    if (model->terms.text.count > 0 || strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
+    if (model->dae->terms.text.count > 0 || strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
         (stat(path, &target) == 0 && !S_ISREG(target.st_mode)))
         return false;
-    return model->E.entries + model->A.entries + model->B.entries > MOST_WRITTEN_ENTRIES;
+    return model->dae->E.entries + model->dae->A.entries + model->dae->B.entries >
+           MOST_WRITTEN_ENTRIES;
 }
 
 /* NAME.mat beside NAME.dae, or NAME-2.mat and so on if the model came from that file. A byte that
@@ -112,22 +113,22 @@ static void write_names(daex_line *line, const char *keyword, const daex_names *
 static daex_status write_equations(daex_context *ctx, daex_line *line)
 {
     const daex_model *model = line->model;
-    const bool nonlinear = model->terms.text.count > 0;
+    const bool nonlinear = model->dae->terms.text.count > 0;
     DAEX_AUTO(daex_defines) defines = {0};
     if (nonlinear)
         DAEX_TRY(daex_dae_write_defines(ctx, line, &defines));
-    for (int row = 0; row < model->E.rows; row++) {
+    for (int row = 0; row < model->dae->E.rows; row++) {
         daex_line_begin(line, "equation");
-        daex_line_symbols(line, &model->E, row, 0, "'");
+        daex_line_symbols(line, &model->dae->E, row, 0, "'");
         daex_line_end_sum(line);
         daex_line_join(line, " =");
-        daex_line_symbols(line, &model->A, row, 0, "");
+        daex_line_symbols(line, &model->dae->A, row, 0, "");
         if (nonlinear)
             daex_dae_write_terms(line, &defines, row);
-        daex_line_inputs(line, &model->B, row);
+        daex_line_inputs(line, &model->dae->B, row);
         daex_line_end_sum(line);
-        if (row < model->equation_names.count) {
-            const char *name = daex_names_at(&model->equation_names, row);
+        if (row < model->dae->equation_names.count) {
+            const char *name = daex_names_at(&model->dae->equation_names, row);
             daex_text_add(&line->text, "  # ");
             write_prose(line, name, strlen(name), false);
         }
@@ -140,16 +141,16 @@ static daex_status write_matrices(daex_context *ctx, daex_line *line, daex_outpu
                                   const char *path)
 {
     const daex_model *model = line->model;
-    const int inputs = model->inputs.count;
+    const int inputs = model->symbols.inputs.count;
     DAEX_AUTO(daex_text) data = {0};
     DAEX_AUTO(daex_sparse) b = {0};
     DAEX_AUTO(daex_sparse) offset = {0};
     DAEX_TRY(choose_data_path(ctx, model, path, &data));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->B, 0, inputs, &b));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->B, inputs, 1, &offset));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->dae->B, 0, inputs, &b));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->dae->B, inputs, 1, &offset));
 
-    daex_mat_item items[4] = {{.name = "E", .matrix = &model->E},
-                              {.name = "A", .matrix = &model->A}};
+    daex_mat_item items[4] = {{.name = "E", .matrix = &model->dae->E},
+                              {.name = "A", .matrix = &model->dae->A}};
     int count = 2;
     daex_line_begin(line, "load");
     daex_text_addf(&line->text, "\"%s\"", daex_path_name(daex_text_string(&data)));
@@ -168,11 +169,11 @@ static daex_status write_matrices(daex_context *ctx, daex_line *line, daex_outpu
 static void write_outputs(daex_line *line)
 {
     const daex_model *model = line->model;
-    for (int row = 0; row < model->outputs.count; row++) {
+    for (int row = 0; row < model->symbols.outputs.count; row++) {
         daex_line_begin(line, "output");
-        daex_text_addf(&line->text, "%s = ", daex_names_at(&model->outputs, row));
-        daex_line_symbols(line, &model->C, row, 0, "");
-        daex_line_inputs(line, &model->D, row);
+        daex_text_addf(&line->text, "%s = ", daex_names_at(&model->symbols.outputs, row));
+        daex_line_symbols(line, &model->symbols.C, row, 0, "");
+        daex_line_inputs(line, &model->symbols.D, row);
         daex_line_end_sum(line);
         daex_line_end(line);
     }
@@ -180,8 +181,8 @@ static void write_outputs(daex_line *line)
 
 static bool has_sets(const daex_model *model)
 {
-    return daex_model_asks_for_analysis(model) || model->assume.matrix.rows > 0 || model->drive ||
-           model->step > 0;
+    return daex_specification_asks_for_analysis(&model->spec) ||
+           model->spec.assume.matrix.rows > 0 || model->spec.drive || model->spec.step > 0;
 }
 
 daex_status daex_dae_write(daex_context *ctx, daex_outputs *outputs, const char *path,
@@ -191,8 +192,8 @@ daex_status daex_dae_write(daex_context *ctx, daex_outputs *outputs, const char 
     DAEX_AUTO(daex_line) line = {.model = model};
     DAEX_TRY(daex_outputs_open(ctx, outputs, path, &line.stream));
     write_head(&line, comment);
-    write_names(&line, "variable", &model->variables);
-    write_names(&line, "input", &model->inputs);
+    write_names(&line, "variable", &model->symbols.variables);
+    write_names(&line, "input", &model->symbols.inputs);
     daex_line_end(&line);
     DAEX_TRY(needs_data_file(model, path) ? write_matrices(ctx, &line, outputs, path)
                                           : write_equations(ctx, &line));

@@ -58,14 +58,14 @@ void daex_line_symbols(daex_line *line, const daex_sparse *m, int row, int first
 {
     for (int p = m->start[row]; p < m->start[row + 1]; p++) {
         daex_line_factor(line, m->value[p]);
-        daex_model_describe_symbol(line->model, first + m->column[p], &line->text);
+        daex_symbol_describe(&line->model->symbols, first + m->column[p], &line->text);
         daex_text_add(&line->text, suffix);
     }
 }
 
 void daex_line_inputs(daex_line *line, const daex_sparse *m, int row)
 {
-    const daex_names *inputs = &line->model->inputs;
+    const daex_names *inputs = &line->model->symbols.inputs;
     for (int p = m->start[row]; p < m->start[row + 1]; p++)
         if (m->column[p] < inputs->count) {
             daex_line_factor(line, m->value[p]);

@@ -12,9 +12,9 @@ static const char *lone_name(const daex_model *model, const daex_sparse *m, int 
 {
     if (daex_sparse_row_size(m, row) != 1 || m->value[m->start[row]] != 1)
         return NULL;
-    const int symbol = m->column[m->start[row]], variables = model->variables.count;
+    const int symbol = m->column[m->start[row]], variables = model->symbols.variables.count;
     if (symbol < variables)
-        return daex_names_at(&model->variables, symbol);
+        return daex_names_at(&model->symbols.variables, symbol);
     return daex_model_name(model, DAEX_INPUTS, symbol - variables);
 }
 
@@ -57,7 +57,7 @@ static void write_bound(daex_line *line, daex_bound bound)
 static void write_zero(daex_line *line)
 {
     daex_text_add(&line->text, "0*");
-    daex_model_describe_symbol(line->model, 0, &line->text);
+    daex_symbol_describe(&line->model->symbols, 0, &line->text);
 }
 
 /* Writes u1' - u2 = 0 as u1' = u2. Returns false for a row of any other form. */
@@ -66,13 +66,13 @@ static bool write_generator(daex_line *line, const daex_constraints *set, int ro
     const daex_sparse *m = &set->matrix;
     const int first = m->start[row], last = m->start[row + 1] - 1;
     if (last <= first || set->bound[row].lower != 0 || set->bound[row].upper != 0 ||
-        m->value[last] != 1 || m->column[last] < daex_model_symbol(line->model, 0, 1))
+        m->value[last] != 1 || m->column[last] < daex_symbol_of_input(&line->model->symbols, 0, 1))
         return false;
-    daex_model_describe_symbol(line->model, m->column[last], &line->text);
+    daex_symbol_describe(&line->model->symbols, m->column[last], &line->text);
     daex_text_add(&line->text, " = ");
     for (int p = first; p < last; p++) {
         daex_line_factor(line, -m->value[p]);
-        daex_model_describe_symbol(line->model, m->column[p], &line->text);
+        daex_symbol_describe(&line->model->symbols, m->column[p], &line->text);
     }
     daex_line_end_sum(line);
     return true;
@@ -157,18 +157,19 @@ static void write_time(daex_line *line, const char *keyword, double time)
 void daex_dae_write_sets(daex_line *line)
 {
     const daex_model *model = line->model;
-    write_statements(line, "assume", &model->assume);
-    for (int i = 0; model->drive && i < model->inputs.count; i++)
-        if (model->drive[i].waveform != DAEX_WAVE_NONE)
-            write_drive(line, daex_names_at(&model->inputs, i), &model->drive[i]);
-    write_statements(line, "initial", &model->initial);
-    if (model->start != DAEX_START_GIVEN) {
+    write_statements(line, "assume", &model->spec.assume);
+    for (int i = 0; model->spec.drive && i < model->symbols.inputs.count; i++)
+        if (model->spec.drive[i].waveform != DAEX_WAVE_NONE)
+            write_drive(line, daex_names_at(&model->symbols.inputs, i), &model->spec.drive[i]);
+    write_statements(line, "initial", &model->spec.initial);
+    if (model->spec.start != DAEX_START_GIVEN) {
         daex_line_begin(line, "start");
-        daex_text_add(&line->text, model->start == DAEX_START_STEADY ? "steady" : "projected");
+        daex_text_add(&line->text, model->spec.start == DAEX_START_STEADY ? "steady" : "projected");
         daex_line_end(line);
     }
-    for (int i = 0; i < model->unsafe_names.count; i++)
-        write_unsafe(line, daex_names_at(&model->unsafe_names, i), &model->unsafe[i].constraints);
-    write_time(line, "horizon", model->horizon);
-    write_time(line, "step", model->step);
+    for (int i = 0; i < model->spec.unsafe_names.count; i++)
+        write_unsafe(line, daex_names_at(&model->spec.unsafe_names, i),
+                     &model->spec.unsafe[i].constraints);
+    write_time(line, "horizon", model->spec.horizon);
+    write_time(line, "step", model->spec.step);
 }

@@ -55,7 +55,7 @@ static void write_argument(daex_line *line, int row)
 {
     const int outer_terms = line->terms;
     line->terms = 0;
-    daex_line_symbols(line, &line->model->terms.arguments, row, 0, "");
+    daex_line_symbols(line, &line->model->dae->terms.arguments, row, 0, "");
     daex_line_end_sum(line);
     line->terms = outer_terms;
 }
@@ -97,7 +97,7 @@ static void write_node(daex_line *line, const daex_defines *defines, const daex_
 
 static void write_part(daex_line *line, const daex_defines *defines, int index, binding needed)
 {
-    const daex_terms *terms = &line->model->terms;
+    const daex_terms *terms = &line->model->dae->terms;
     const daex_node *node = &terms->node[index];
     const int name = node->operation == DAEX_OP_ARGUMENT ? defines->of_argument[node->left]
                                                          : defines->of_node[index];
@@ -122,9 +122,9 @@ static bool starts_a_name(const daex_names *names, const daex_text *prefix)
 static daex_status choose_prefix(daex_context *ctx, const daex_model *model, daex_text *prefix)
 {
     daex_text_add(prefix, "term");
-    while (!prefix->failed &&
-           (starts_a_name(&model->variables, prefix) || starts_a_name(&model->inputs, prefix) ||
-            starts_a_name(&model->outputs, prefix)))
+    while (!prefix->failed && (starts_a_name(&model->symbols.variables, prefix) ||
+                               starts_a_name(&model->symbols.inputs, prefix) ||
+                               starts_a_name(&model->symbols.outputs, prefix)))
         daex_text_add(prefix, "_");
     return daex_text_status(ctx, prefix);
 }
@@ -155,7 +155,7 @@ static void begin_define(daex_line *line, const daex_defines *defines, int numbe
 
 daex_status daex_dae_write_defines(daex_context *ctx, daex_line *line, daex_defines *defines)
 {
-    const daex_terms *terms = &line->model->terms;
+    const daex_terms *terms = &line->model->dae->terms;
     DAEX_OWNED int *depth = NULL;
     DAEX_TRY(DAEX_NEW(ctx, depth, terms->nodes));
     DAEX_TRY(DAEX_NEW(ctx, defines->of_node, terms->nodes));
@@ -194,7 +194,7 @@ daex_status daex_dae_write_defines(daex_context *ctx, daex_line *line, daex_defi
 
 void daex_dae_write_terms(daex_line *line, const daex_defines *defines, int equation)
 {
-    const daex_terms *terms = &line->model->terms;
+    const daex_terms *terms = &line->model->dae->terms;
     const daex_sparse *weights = &terms->weights;
     for (int p = weights->start[equation]; p < weights->start[equation + 1]; p++) {
         const double weight = weights->value[p];

@@ -92,7 +92,7 @@ static bool is_output(const daex_automaton *a, int index)
 {
     const char *name =
         index < a->size ? daex_automaton_name(a, index) : a->subject[index - a->size].name;
-    return daex_names_find(&a->model->outputs, name, strlen(name)) >= 0;
+    return daex_names_find(&a->model->symbols.outputs, name, strlen(name)) >= 0;
 }
 
 /* The outputs come first. With a free input, SpaceEx has no bounds on the left side of an equality
@@ -100,8 +100,9 @@ static bool is_output(const daex_automaton *a, int index)
 static daex_status write_shown(daex_page *page)
 {
     const daex_automaton *a = page->job->automaton;
-    const int end =
-        a->space.free || a->dialect->target != DAEX_TO_SPACEEX ? a->states : a->names.count;
+    const int end = a->augmented.exosystem.free || a->dialect->target != DAEX_TO_SPACEEX
+                        ? a->states
+                        : a->names.count;
     int shown = 0;
     daex_text_add(&page->text, DAEX_CLOCK);
     for (int pass = 0; pass < 2; pass++)
@@ -159,7 +160,7 @@ daex_status daex_write_cfg(daex_job *job)
         .page = {.job = job, .fields = fields},
         .notation = {.grouped = true, .at_least = " >= ", .at_most = " <= ", .equals = " == "},
     };
-    const daex_names *names = &a->model->unsafe_names;
+    const daex_names *names = &a->model->spec.unsafe_names;
     DAEX_OWNED char *path = NULL;
     DAEX_TRY(daex_notation_of(job->ctx, &self.notation, a));
     DAEX_TRY(daex_path_with_ending(job->ctx, job->path, ".cfg", &path));

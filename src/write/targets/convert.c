@@ -26,7 +26,7 @@ void daex_conversion_free(daex_conversion *result)
 daex_status daex_path_for_unsafe_set(const daex_job *job, const daex_model *model, int set,
                                      const char *extension, char **path)
 {
-    const char *name = daex_names_at(&model->unsafe_names, set);
+    const char *name = daex_names_at(&model->spec.unsafe_names, set);
     DAEX_OWNED char *ending = NULL;
     DAEX_TRY(*name ? daex_format(job->ctx, &ending, "-%s%s", name, extension)
                    : daex_format(job->ctx, &ending, "-%d%s", set + 1, extension));
@@ -91,7 +91,7 @@ static daex_status write_files(daex_job *job, const daex_system *system,
         status = status == DAEX_OK ? write_automaton(job) : status;
         result->states = a.states + (options->target != DAEX_TO_CORA_M);
         result->equalities = a.equalities.rows;
-        for (int j = 0; j < a.space.free && status == DAEX_OK; j++)
+        for (int j = 0; j < a.augmented.exosystem.free && status == DAEX_OK; j++)
             result->inputs += a.input[j].declared;
     }
     result->enlarged = a.notes.enlarged;

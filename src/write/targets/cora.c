@@ -157,7 +157,7 @@ static daex_status write_initial(daex_page *page)
 static daex_status write_unsafe(daex_page *page)
 {
     const daex_automaton *a = page->job->automaton;
-    const daex_names *names = &a->model->unsafe_names;
+    const daex_names *names = &a->model->spec.unsafe_names;
     int sets = 0, lines = 0;
     for (int k = 0; k < names->count; k++) {
         if (daex_is_impossible(&a->forbidden[k]))

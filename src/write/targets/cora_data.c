@@ -1,7 +1,7 @@
 #include "write/targets/cora_data.h"
 
 #include "base/memory.h"
-#include "sets/polyhedron.h"
+#include "polyhedra/polyhedron.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -19,8 +19,7 @@ static daex_status keep(daex_context *ctx, daex_cora_data *data, const char *nam
                         const char *suffix, daex_sparse *m, int rows, int cols)
 {
     m->cols = cols;
-    while (m->rows < rows)
-        DAEX_TRY(daex_sparse_end_row(ctx, m));
+    DAEX_TRY(daex_sparse_pad(ctx, m, rows));
     DAEX_TRY(DAEX_RESERVE(ctx, data->matrix, data->capacity, (size_t)data->names.count + 1));
     DAEX_TRY(daex_names_addf(ctx, &data->names, "%s%s", name, suffix));
     data->matrix[data->names.count - 1] = daex_sparse_take(m);
@@ -74,11 +73,11 @@ static daex_status keep_box(daex_context *ctx, daex_cora_data *data, const char 
 static daex_status keep_input_box(daex_context *ctx, const daex_automaton *a, daex_cora_data *data)
 {
     DAEX_OWNED daex_bound *range = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, range, a->space.free));
-    for (int j = 0; j < a->space.free; j++)
+    DAEX_TRY(DAEX_NEW(ctx, range, a->augmented.exosystem.free));
+    for (int j = 0; j < a->augmented.exosystem.free; j++)
         if (isfinite(a->input[j].upper - a->input[j].lower)) /* else nothing depends on it */
             range[j] = (daex_bound){.lower = a->input[j].lower, .upper = a->input[j].upper};
-    return keep_box(ctx, data, "u", range, a->space.free);
+    return keep_box(ctx, data, "u", range, a->augmented.exosystem.free);
 }
 
 static daex_status keep_zonotope(daex_context *ctx, const daex_automaton *a, daex_cora_data *data)
@@ -129,8 +128,7 @@ static daex_status keep_faces(daex_context *ctx, daex_cora_data *data, const cha
             const double limit = sign > 0 ? bound.upper : -bound.lower;
             if (!isfinite(limit))
                 continue;
-            DAEX_TRY(daex_sparse_push_row(ctx, &A, &set->matrix, i, 0, sign));
-            DAEX_TRY(daex_sparse_end_row(ctx, &A));
+            DAEX_TRY(daex_sparse_add_row(ctx, &A, &set->matrix, i, 0, sign));
             DAEX_TRY(push_value(ctx, &b, limit));
         }
     }
@@ -157,7 +155,7 @@ static daex_status keep_initial(daex_context *ctx, const daex_automaton *a, daex
 daex_status daex_cora_data_build(daex_context *ctx, const daex_automaton *a, daex_cora_data *data)
 {
     data->states = a->states ? a->states : 1;
-    data->inputs = a->space.free ? a->space.free : 1;
+    data->inputs = a->augmented.exosystem.free ? a->augmented.exosystem.free : 1;
     data->outputs = data->states + (daex_automaton_is_linear(a) ? a->equalities.rows : 0);
     if (daex_automaton_is_linear(a))
         DAEX_TRY(keep_system(ctx, a, data));
@@ -165,7 +163,7 @@ daex_status daex_cora_data_build(daex_context *ctx, const daex_automaton *a, dae
         return DAEX_OK;
     DAEX_TRY(keep_initial(ctx, a, data));
     DAEX_TRY(keep_input_box(ctx, a, data));
-    for (int k = 0; k < a->model->unsafe_names.count; k++) {
+    for (int k = 0; k < a->model->spec.unsafe_names.count; k++) {
         char name[32];
         snprintf(name, sizeof name, "unsafe%d", k + 1);
         DAEX_TRY(keep_faces(ctx, data, name, &a->forbidden[k], EVERY_BOUND, data->outputs));

@@ -54,7 +54,7 @@ static daex_status write_flow(daex_page *page)
     const flowstar_page *self = (flowstar_page *)page;
     const daex_automaton *a = page->job->automaton;
     int inputs = 0;
-    for (int j = 0; j < a->space.free && daex_automaton_is_linear(a); j++)
+    for (int j = 0; j < a->augmented.exosystem.free && daex_automaton_is_linear(a); j++)
         if (a->input[j].in_flow && a->input[j].scale != 0)
             daex_text_addf(&page->text, "%s%s", inputs++ ? ", " : "time-var { ",
                            daex_automaton_name(a, a->states + j));
@@ -141,7 +141,7 @@ daex_status daex_write_flowstar(daex_job *job)
     const daex_automaton *a = job->automaton;
     DAEX_AUTO(flowstar_page) self = {.page = {.job = job, .fields = fields},
                                      .notation = {.at_least = " >= ", .at_most = " <= "}};
-    const int sets = a->model->unsafe_names.count;
+    const int sets = a->model->spec.unsafe_names.count;
     const char *name = daex_path_name(job->path), *dot = strrchr(name, '.');
     DAEX_TRY(name_columns(job->ctx, &self));
     DAEX_TRY(write_file(&self, job->path, sets == 1 ? 0 : -1));

@@ -16,7 +16,7 @@ void daex_modelica_plan_clear(daex_modelica_plan *plan)
         daex_names_clear(names[i]);
     for (int i = 0; i < DAEX_LENGTH(notations); i++)
         daex_notation_clear(notations[i]);
-    daex_space_clear(&plan->space);
+    daex_augmented_clear(&plan->augmented);
     free(plan->start);
     free(plan->merged_index);
     free(plan->output_index);
@@ -36,28 +36,30 @@ static daex_status find_start(daex_context *ctx, const daex_system *system, daex
                               daex_modelica_plan *plan)
 {
     const daex_model *model = plan->model;
-    if (model->bare)
+    if (model->spec.bare)
         return DAEX_OK;
-    const bool starts = model->initial.matrix.rows || model->start != DAEX_START_GIVEN;
-    if (!starts && !model->assume.matrix.rows)
+    const bool starts = model->spec.initial.matrix.rows || model->spec.start != DAEX_START_GIVEN;
+    if (!starts && !model->spec.assume.matrix.rows)
         return DAEX_OK;
-    daex_status status = daex_space_build(ctx, system, &plan->space);
+    daex_status status =
+        daex_augmented_build(ctx, system->decoupled, &system->model->spec, &plan->augmented);
     if (status != DAEX_OK) {
-        daex_space_clear(&plan->space);
-        plan->space = (daex_space){0};
+        daex_augmented_clear(&plan->augmented);
+        plan->augmented = (daex_augmented){0};
         return go_on_without(ctx, notes, status, "the inputs' sets and the start values");
     }
     if (!starts)
         return DAEX_OK;
-    DAEX_AUTO(daex_start) start = {0};
+    DAEX_AUTO(daex_initial_set) start = {0};
     bool found;
-    status = daex_start_at_equilibrium(ctx, &plan->space, notes, &start, &found);
-    if (status == DAEX_OK && !found)
-        status = daex_start_build(ctx, &plan->space, &start);
+    status = daex_initial_set_at_equilibrium(ctx, &plan->augmented, &model->spec, &start, &found);
+    if (status == DAEX_OK)
+        status = found ? daex_notes_add_equilibrium(ctx, notes)
+                       : daex_initial_set_build(ctx, &plan->augmented, &model->spec, &start);
     if (status != DAEX_OK)
         return go_on_without(ctx, notes, status, "the start values");
-    DAEX_TRY(DAEX_NEW(ctx, plan->start, plan->space.size));
-    DAEX_TRY(daex_start_centre(ctx, &start, plan->start));
+    DAEX_TRY(DAEX_NEW(ctx, plan->start, plan->augmented.size));
+    DAEX_TRY(daex_initial_set_centre(ctx, &start, plan->start));
     return daex_notes_add(ctx, notes, DAEX_REMARK, DAEX_NOWHERE,
                           "It starts from one point, the centre of the initial set.");
 }
@@ -74,25 +76,25 @@ static daex_status name_the_rest(daex_context *ctx, daex_namer *namer, daex_alge
                                  daex_modelica_plan *plan)
 {
     const daex_model *model = plan->model;
-    DAEX_TRY(DAEX_NEW(ctx, plan->merged_index, model->merged.count));
-    DAEX_TRY(DAEX_NEW(ctx, plan->output_index, model->outputs.count));
-    for (int i = 0; i < model->merged.count && algebraic != DAEX_ALGEBRAIC_NONE; i++) {
-        const char *name = daex_names_at(&model->merged, i);
+    DAEX_TRY(DAEX_NEW(ctx, plan->merged_index, model->symbols.merged.count));
+    DAEX_TRY(DAEX_NEW(ctx, plan->output_index, model->symbols.outputs.count));
+    for (int i = 0; i < model->symbols.merged.count && algebraic != DAEX_ALGEBRAIC_NONE; i++) {
+        const char *name = daex_names_at(&model->symbols.merged, i);
         if (algebraic == DAEX_ALGEBRAIC_OUTPUTS &&
-            daex_names_find(&model->outputs, name, strlen(name)) < 0)
+            daex_names_find(&model->symbols.outputs, name, strlen(name)) < 0)
             continue;
         plan->merged_index[plan->merged.count] = i;
         DAEX_TRY(daex_namer_keep(ctx, namer, name, false, &plan->merged));
     }
-    for (int i = 0; i < model->outputs.count && algebraic != DAEX_ALGEBRAIC_NONE; i++) {
+    for (int i = 0; i < model->symbols.outputs.count && algebraic != DAEX_ALGEBRAIC_NONE; i++) {
         if (daex_output_is_alias(model, i))
             continue;
         plan->output_index[plan->outputs.count] = i;
-        DAEX_TRY(
-            daex_namer_keep(ctx, namer, daex_names_at(&model->outputs, i), false, &plan->outputs));
+        DAEX_TRY(daex_namer_keep(ctx, namer, daex_names_at(&model->symbols.outputs, i), false,
+                                 &plan->outputs));
     }
-    for (int k = 0; k < model->unsafe_names.count; k++) {
-        const char *name = daex_names_at(&model->unsafe_names, k);
+    for (int k = 0; k < model->spec.unsafe_names.count; k++) {
+        const char *name = daex_names_at(&model->spec.unsafe_names, k);
         DAEX_TRY(daex_namer_coin(ctx, namer, *name ? name : "is", "_unsafe", &plan->unsafe));
     }
     return DAEX_OK;
@@ -102,16 +104,16 @@ static daex_status find_names(const daex_job *job, daex_algebraic algebraic, dae
                               daex_modelica_plan *plan)
 {
     daex_context *ctx = job->ctx;
-    const daex_space *space = &plan->space;
+    const daex_augmented *augmented = &plan->augmented;
     DAEX_AUTO(daex_namer) namer = {0};
     DAEX_OWNED char *stem = NULL;
     DAEX_TRY(daex_namer_init(ctx, &namer, plan->model, daex_dialect_of(DAEX_TO_MODELICA), notes));
-    DAEX_TRY(keep_all(ctx, &namer, &plan->model->inputs, &plan->inputs));
-    for (int j = 0; j < space->driven + space->free; j++)
-        DAEX_TRY(daex_namer_derive(ctx, &namer,
-                                   daex_names_at(&plan->inputs, space->signal[j].input),
-                                   space->signal[j].derivative, &plan->signals));
-    DAEX_TRY(keep_all(ctx, &namer, &plan->model->variables, &plan->variables));
+    DAEX_TRY(keep_all(ctx, &namer, &plan->model->symbols.inputs, &plan->inputs));
+    for (int j = 0; j < augmented->exosystem.size; j++)
+        DAEX_TRY(daex_namer_derive(
+            ctx, &namer, daex_names_at(&plan->inputs, augmented->exosystem.signal[j].input),
+            augmented->exosystem.signal[j].derivative, &plan->signals));
+    DAEX_TRY(keep_all(ctx, &namer, &plan->model->symbols.variables, &plan->variables));
     DAEX_TRY(name_the_rest(ctx, &namer, algebraic, plan));
     DAEX_TRY(daex_path_with_ending(ctx, daex_path_name(job->path), "", &stem));
     DAEX_TRY(daex_namer_coin(ctx, &namer, stem, "", &plan->title));
@@ -124,8 +126,8 @@ static daex_status spell_symbols(daex_context *ctx, daex_modelica_plan *plan)
     const daex_model *model = plan->model;
     daex_names *columns = &plan->symbols.columns;
     int end = 0;
-    for (int k = 0; k < model->unsafe_names.count; k++) {
-        const daex_sparse *m = &model->unsafe[k].constraints.matrix;
+    for (int k = 0; k < model->spec.unsafe_names.count; k++) {
+        const daex_sparse *m = &model->spec.unsafe[k].constraints.matrix;
         for (int p = 0; p < m->entries; p++)
             end = m->column[p] < end ? end : m->column[p] + 1;
     }
@@ -134,7 +136,7 @@ static daex_status spell_symbols(daex_context *ctx, daex_modelica_plan *plan)
     while (columns->count < end) {
         DAEX_OWNED char *text = NULL;
         DAEX_TRY(daex_format(ctx, &text, "der(%s)",
-                             daex_names_at(columns, columns->count - model->inputs.count)));
+                             daex_names_at(columns, columns->count - model->symbols.inputs.count)));
         DAEX_TRY(daex_names_add(ctx, columns, text, strlen(text)));
     }
     return DAEX_OK;
@@ -143,7 +145,7 @@ static daex_status spell_symbols(daex_context *ctx, daex_modelica_plan *plan)
 static daex_status spell_coordinates(daex_context *ctx, daex_modelica_plan *plan)
 {
     daex_names *columns = &plan->coordinates.columns;
-    for (int i = 0; i < plan->space.order; i++) {
+    for (int i = 0; i < plan->augmented.order; i++) {
         char value[DAEX_NUMBER_SIZE];
         daex_number_print(value, plan->start ? plan->start[i] : 0);
         DAEX_TRY(daex_names_addf(ctx, columns, *value == '-' ? "(%s)" : "%s", value));
@@ -166,8 +168,8 @@ daex_status daex_modelica_plan_build(const daex_job *job, const daex_system *sys
     DAEX_TRY(find_names(job, algebraic, notes, plan));
     DAEX_TRY(daex_names_add_all(ctx, &plan->plain.columns, &plan->variables));
     DAEX_TRY(daex_names_add_all(ctx, &plan->plain.columns, &plan->inputs));
-    DAEX_TRY(daex_notation_finish(ctx, &plan->plain, DAEX_TO_MODELICA, &model->terms,
-                                  &model->terms.arguments));
+    DAEX_TRY(daex_notation_finish(ctx, &plan->plain, DAEX_TO_MODELICA, &model->dae->terms,
+                                  &model->dae->terms.arguments));
     for (int i = 0; i < plan->variables.count; i++)
         DAEX_TRY(daex_names_addf(ctx, &plan->derivatives.columns, "der(%s)",
                                  daex_names_at(&plan->variables, i)));

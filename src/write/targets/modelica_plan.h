@@ -8,7 +8,7 @@ typedef struct daex_modelica_plan {
     const daex_model *model;
     /* If the DAE needs a derivative that `assume` does not bound, or the model is bare, the space
      * stays empty and every input is free. */
-    daex_space space;
+    daex_augmented augmented;
     double *start; /* over the space's coordinates, or NULL */
 
     daex_names title, inputs, signals, variables, merged, outputs,

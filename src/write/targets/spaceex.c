@@ -71,7 +71,7 @@ static daex_status write_invariant(daex_page *page)
         if (count)
             daex_text_addf(&page->text, AND "%.*s", (int)page->margin_length, page->margin);
     }
-    const double horizon = a->model->horizon; /* one that we chose is no part of the model */
+    const double horizon = a->model->spec.horizon; /* one that we chose is no part of the model */
     daex_text_add(&page->text, horizon > 0 ? DAEX_CLOCK " &lt;= " : DAEX_CLOCK " &gt;= ");
     daex_text_add_number(&page->text, horizon);
     return DAEX_OK;

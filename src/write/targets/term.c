@@ -119,5 +119,6 @@ daex_status daex_notation_of(daex_context *ctx, daex_notation *notation, const d
         const char *name = daex_automaton_name(a, j);
         DAEX_TRY(daex_names_add(ctx, &notation->columns, name, strlen(name)));
     }
-    return daex_notation_finish(ctx, notation, a->dialect->target, &a->model->terms, &a->arguments);
+    return daex_notation_finish(ctx, notation, a->dialect->target, &a->model->dae->terms,
+                                &a->arguments);
 }

@@ -1,0 +1,97 @@
+/* Every tolerance that decides a result, as a multiple of the unit roundoff u.
+ *
+ * Each is a share of the size of the terms that a number was summed from, unless it says otherwise,
+ * so none depends on units. The multiple is the growth of rounding errors that it allows for; 9e6 u
+ * is 1e-9. Constants that only steer cost, pivoting or step sizes stay with their algorithms, and
+ * the tolerances of other tools with the writers for those tools. */
+#ifndef DAEX_BASE_TOLERANCES_H
+#define DAEX_BASE_TOLERANCES_H
+
+#define DAEX_UNIT_ROUNDOFF 0x1p-53
+#define DAEX_ROUNDOFFS(count) ((count)*DAEX_UNIT_ROUNDOFF)
+
+/* ---- When a sum is zero. That depends on how exact its terms are. ---- */
+
+/* The terms are data, or products of two data, and each has been rounded a few times. Two times
+ * are the same instant by this rule too. */
+#define DAEX_CANCELLED DAEX_ROUNDOFFS(8)
+/* The terms are those of a constraint at a computed point, which may miss it by this much. */
+#define DAEX_CONSTRAINT_SLACK DAEX_ROUNDOFFS(256)
+/* The terms came out of an elimination or a solve, which may have cost them four digits. */
+#define DAEX_INSIGNIFICANT DAEX_ROUNDOFFS(8192)
+/* Two routes have led to one value, each through a decoupling and a solve or a linear program. They
+ * agree if they differ by less than this. */
+#define DAEX_AGREEMENT DAEX_ROUNDOFFS(9e6)
+
+/* ---- Rank decisions. A margin is a number over its own error, in linalg/stochastic.h. ---- */
+
+/* Three samples may show an error that is ten times too small, but hardly a hundred times. */
+#define DAEX_NOISE_MARGIN 100
+/* A pivot with six good digits is a number. Between the two margins, the rank is undecided. */
+#define DAEX_CLEAR_MARGIN 1e6
+/* A kernel times its matrix may leave this much. More means that growth has drowned a pivot. */
+#define DAEX_KERNEL_DEFECT DAEX_ROUNDOFFS(9e9)
+/* A noisy entry of a solution is zeroed only below this share of the largest entry, since an
+ * ill-conditioned solution is still the right one for exact data. */
+#define DAEX_NEGLIGIBLE_ENTRY DAEX_ROUNDOFFS(9e5)
+/* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
+#define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
+
+/* ---- Solves and the decoupled system ---- */
+
+/* A residual that iterative refinement in working precision cannot lower further. */
+#define DAEX_REFINED_RESIDUAL DAEX_ROUNDOFFS(32)
+/* A change below this ends refinement, and an entry that it shrinks to this share was noise. One
+ * more step would square the share, which takes it below u. */
+#define DAEX_REFINED_CHANGE DAEX_ROUNDOFFS(0x1p23)
+/* The most that a decoupled system may leave in the DAE's equations: half of the digits. */
+#define DAEX_MOST_RESIDUAL DAEX_ROUNDOFFS(9e7)
+/* The most by which the explicit ODE's response may differ from the DAE's, as a share of that
+ * response. A solve with the pencil magnifies the residual, so this is twenty times as much. */
+#define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
+/* Newton's method has converged at this residual, and then takes one more step. */
+#define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
+
+/* ---- Integration. Truncation decides here, and rounding only sets a floor. ---- */
+
+/* For Radau's estimate, the highest term of its collocation polynomial. The error is some 50 times
+ * smaller within a step, and far smaller at its end, so it is about DAEX_AGREEMENT. */
+#define DAEX_RADAU_TOLERANCE DAEX_ROUNDOFFS(9e8)
+/* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
+#define DAEX_IDA_TOLERANCE DAEX_ROUNDOFFS(9e6)
+#define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
+/* A horizon within this many steps of a whole number of them is that number. The quotient of up to
+ * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */
+#define DAEX_WHOLE_STEPS DAEX_ROUNDOFFS(9e9)
+/* A simulated input may pass a bound by this much, since it has been through an exponential. */
+#define DAEX_INPUT_SLACK DAEX_ROUNDOFFS(9e7)
+
+/* ---- Verdicts. The shares are of the largest size that a row's terms have had. ---- */
+
+/* Two sets this near have met. It is a hundredth of what the simplex method resolves in one run. */
+#define DAEX_SETS_TOUCH DAEX_ROUNDOFFS(9e4)
+/* A replayed witness may miss a constraint by a thousand times the integrator's error. */
+#define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
+/* It may differ this much from the search, as long as it ends inside the set all the same. */
+#define DAEX_WITNESS_DISAGREEMENT (1e6 * DAEX_AGREEMENT)
+
+/* ---- Exact reduction ---- */
+
+/* The error that each entry of a model is taken to have: 32 units in its last place. */
+#define DAEX_ENTRY_ERROR DAEX_ROUNDOFFS(64)
+/* That of a constraint of the DAE, which has been through one elimination. */
+#define DAEX_CONSTRAINT_ERROR (8 * DAEX_ENTRY_ERROR)
+/* That of each term in a solve with the resolvent. */
+#define DAEX_RESOLVENT_ERROR (512 * DAEX_ENTRY_ERROR)
+/* A relation among r rows may miss by r^2 times DAEX_ENTRY_ERROR, and never by more than 128 may.
+ */
+#define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
+
+/* ---- Underflow. These are absolute, and keep out subnormal numbers, which are slow. ---- */
+
+/* A product of two smaller numbers is subnormal. */
+#define DAEX_TINY_FACTOR 0x1p-500
+/* The rounding errors of a smaller sum, and their own errors, would underflow. */
+#define DAEX_TINY_SUM 0x1p-900
+
+#endif

@@ -1,0 +1,116 @@
+/* The factors behind a decoupled system, and the steps that make them.
+ *
+ * Let C x + D0 e + D1 e' + ... = 0 be the constraints of the pencil, and H those of its transpose.
+ * The kernel of C is the space of the finite eigenvalues, and H^T spans what A makes of the space
+ * of the infinite ones. Two sparse matrices then give everything:
+ *
+ *     basis  [C; unit rows of the states] x = (0, xi)       is x = T xi
+ *     border [E H^T; C 0] (x, y) = (r, 0)                   is x = Pi z, if r = E z
+ *                                                           is x = T xi', if r = A T xi + B e
+ *            [E H^T; C 0] (x, y) = (0, -Dj)                 is x = Fj
+ */
+#ifndef DAEX_DECOUPLE_BORDERED_H
+#define DAEX_DECOUPLE_BORDERED_H
+
+#include "base/tolerances.h"
+#include "decouple/decoupled.h"
+#include "decouple/shuffle.h"
+
+/* Arrays of two are indexed by daex_side. */
+typedef struct daex_factored {
+    daex_stochastic_matrix matrix[2];
+    daex_lu lu;
+} daex_factored;
+
+struct daex_bordered {
+    daex_noise noise;
+    int attempt;    /* that made the chains; see linalg/echelon.h */
+    bool forced;    /* the user chose the tolerance */
+    bool cancelled; /* some rank rests on a sum that cancels, and not on the pattern alone */
+    daex_stochastic_matrix e[2], a[2], b[2];
+    daex_shuffle shuffle[2];
+    daex_factored basis, border;
+    int *state_of;    /* for each unknown of the border, its state or -1 */
+    int *derivatives; /* what the summary points to */
+};
+
+daex_stochastic_pencil daex_bordered_pencil(const daex_decoupled *system, daex_side side);
+
+/* The error up to which a result is accepted. A forced tolerance allows for what it neglects. */
+static inline double daex_bordered_tolerance(const daex_bordered *factors, double usual)
+{
+    const double neglected = factors->noise.zero * factors->noise.data;
+    return factors->forced ? fmax(usual, fmin(1e6 * neglected, 1e-2)) : usual;
+}
+
+/* ---- split.c: from complete chains to the factors, F and the states ---- */
+
+/* *regular is false if a matrix that should be nonsingular is not. */
+daex_status daex_bordered_build(daex_context *ctx, daex_decoupled *system, bool *regular);
+/* Frees what that made, and the chains. */
+void daex_bordered_reset(daex_decoupled *system);
+
+/* ---- states.c ---- */
+
+/* Marks the variables that the constraints, `rows` over x alone, are solved for. `driven` marks
+ * those that have a row in F. */
+daex_status daex_states_eliminate(daex_context *ctx, const daex_decoupled *system,
+                                  const daex_stochastic_matrix *rows, const bool *driven,
+                                  bool *eliminated, bool *found);
+
+/* ---- operators.c: vectors are the rows of each matrix; `noise` may be NULL ---- */
+
+typedef daex_status daex_operator(daex_context *ctx, const daex_decoupled *system,
+                                  daex_noise *noise, const daex_stochastic_matrix *in,
+                                  daex_stochastic_matrix *out);
+
+/* From states to variables. */
+daex_operator daex_operator_apply_T;
+/* From right sides r of E x' = r to the states' rates. */
+daex_operator daex_operator_solve_rate;
+/* From variables to the states' rates: the force of A x. */
+daex_operator daex_operator_rate_of;
+
+/* out[0] is `first` of `in`, and out[1] `second` (if not NULL) of that, on all cores. With `clean`,
+ * noise is followed and stored as zero, at about five times the cost. */
+daex_status daex_operator_run(daex_context *ctx, const daex_decoupled *system, daex_operator *first,
+                              daex_operator *second, bool clean, const daex_sparse *in,
+                              daex_sparse *out);
+
+/* ---- residual.c ---- */
+
+/* Random vectors, of the size that is natural for each entry. */
+void daex_probe_states(const daex_decoupled *system, daex_random *random, double *xi);
+void daex_probe_excitation(const daex_decoupled *system, daex_random *random, double *e);
+
+/* How far the system is from solving the model's equations, on random probes. With `form`, that is
+ * tested in place of the factors. */
+daex_status daex_residual_measure(daex_context *ctx, const daex_decoupled *system,
+                                  const daex_explicit *form, double *residual);
+
+/* ---- response.c ---- */
+
+typedef struct daex_response_error {
+    double rate, error; /* relative, at s = rate; both 0 if no error was too large */
+} daex_response_error;
+
+typedef struct daex_response_report {
+    daex_response_error own;      /* the worst that is the form's fault */
+    daex_response_error inherent; /* the worst where the last bits of E and A already matter */
+} daex_response_report;
+
+/* Compares the responses of the explicit form and of the model, at slow and middling rates. */
+daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
+                                const daex_explicit *form, double horizon,
+                                daex_response_report *report);
+
+/* ---- diagnose.c ---- */
+
+/* Fails with DAEX_SINGULAR, naming equations and variables, if the pencil is clearly singular. */
+daex_status daex_diagnose_singular(daex_context *ctx, const daex_decoupled *system);
+/* Always fails: says which decision of the chains is open, or else the least residual reached. */
+daex_status daex_diagnose_ranks(daex_context *ctx, const daex_decoupled *system, double residual);
+/* Fails or warns if complete chains rest on digits that the data may not have. */
+daex_status daex_diagnose_margins(daex_context *ctx, const daex_decoupled *system);
+
+#endif

@@ -1,0 +1,84 @@
+/* A decoupled system:   xi' = Ap xi + Bp e,   x = T xi + F0 e + F1 e' + ...
+ *
+ * e is the excitation: the inputs, the constant 1, then the values of the nonlinear terms.
+ * Ap and T may be dense, so they are held as sparse factors and formed only on request. All
+ * matrices here are in the user's own units. */
+#ifndef DAEX_DECOUPLE_DECOUPLED_H
+#define DAEX_DECOUPLE_DECOUPLED_H
+
+#include "linalg/balance.h"
+#include "model/dae.h"
+
+typedef struct daex_bordered daex_bordered;
+
+/* State i is (Pi x)[variable]: the variable less its part in the F rows. So T has a unit row. */
+typedef struct daex_state {
+    int variable;
+    bool exact; /* the F rows vanish, so the state is the variable itself */
+} daex_state;
+
+typedef struct daex_decoupled {
+    const daex_dae *dae;
+    int size; /* the number of variables */
+    daex_summary summary;
+    daex_state *state; /* summary.order of them, in rising order of variable */
+    daex_sparse *F;    /* `depth` matrices, variables x excitations; noise is stored as zero */
+    int depth;         /* at least 1; F[depth - 1] is zero only if depth is 1 */
+    /* The DAE's constraints, the hidden ones too, as sparse rows over the variables and then
+     * e, e', e'', ... up to the index: constraints (x, e, e', ...) = 0. */
+    daex_sparse constraints;
+    int *constraint_stage;  /* for each row: how often the equations were differentiated for it */
+    daex_balance units;     /* of (E, A) */
+    daex_bordered *factors; /* the factors behind the functions below */
+} daex_decoupled;
+
+void daex_decoupled_clear(daex_decoupled *system);
+
+/* The DAE must outlive the result. A `rank_tolerance` above 0 forces every rank decision. */
+daex_status daex_decoupled_build(daex_context *ctx, const daex_dae *dae, double rank_tolerance,
+                                 daex_decoupled *system);
+
+/* rows T, for rows over the variables. Noise is stored as zero. */
+daex_status daex_decoupled_times_T(daex_context *ctx, const daex_decoupled *system,
+                                   const daex_sparse *rows, daex_sparse *out);
+/* The states of Pi x, for each column x. Noise is stored as zero. */
+daex_status daex_decoupled_project(daex_context *ctx, const daex_decoupled *system,
+                                   const daex_sparse *x, daex_sparse *out);
+
+/* The same for each row of x. A result that is large and full keeps its noise, which is faster. */
+daex_status daex_decoupled_project_rows(daex_context *ctx, const daex_decoupled *system,
+                                        const daex_sparse *x, daex_sparse *out);
+
+/* B + A F0 = E T Bp, over the excitations: what drives T xi in the model's own equations. */
+daex_status daex_decoupled_forcing(daex_context *ctx, const daex_decoupled *system,
+                                   daex_sparse *out);
+
+/* x = T xi, and the states of Pi x, for one vector; each costs a few sparse solves. */
+daex_status daex_decoupled_apply_T(daex_context *ctx, const daex_decoupled *system,
+                                   const double *xi, double *x);
+daex_status daex_decoupled_project_vector(daex_context *ctx, const daex_decoupled *system,
+                                          const double *x, double *xi);
+/* rate = Ap xi + Bp e; e may be NULL for zero. */
+daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system, const double *xi,
+                                const double *e, double *rate);
+
+/* The explicit matrices. T is variables x order, and Bp is order x excitations. */
+typedef struct daex_explicit {
+    daex_sparse Ap, Bp, T;
+} daex_explicit;
+
+void daex_explicit_clear(daex_explicit *form);
+
+/* Forms them, and checks them against the DAE over times up to `horizon`, or over all times if that
+ * is 0. Fails with DAEX_UNDECIDED if they do not hold. */
+daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
+                                daex_explicit *form);
+
+/* About how many entries Ap and T have, from a sample of their columns. */
+daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *system,
+                                    double *ap_entries, double *t_entries);
+/* About the largest size of an eigenvalue of Ap, without forming it; 0 for order 0. */
+daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled *system,
+                                        double *rate);
+
+#endif

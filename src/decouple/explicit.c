@@ -1,0 +1,107 @@
+/* The explicit matrices Ap, Bp and T, column by column, and their size in advance. */
+#include "base/memory.h"
+#include "decouple/bordered.h"
+
+/* Following noise is worth its cost where someone may read the result: up to this order x size. */
+static const double MOST_CLEANED = 4e4;
+enum {
+    SAMPLED_COLUMNS = 32
+};
+
+typedef struct columns {
+    daex_sparse of[2]; /* T and Ap, transposed */
+} columns;
+
+static void columns_clear(columns *c)
+{
+    daex_sparse_clear(&c->of[0]);
+    daex_sparse_clear(&c->of[1]);
+}
+
+void daex_explicit_clear(daex_explicit *form)
+{
+    daex_sparse_clear(&form->Ap);
+    daex_sparse_clear(&form->Bp);
+    daex_sparse_clear(&form->T);
+}
+
+static daex_status build(daex_context *ctx, const daex_decoupled *system, bool clean,
+                         daex_explicit *form)
+{
+    DAEX_AUTO(daex_sparse) states = {0}, inputs = {0};
+    DAEX_AUTO(columns) c = {0};
+    DAEX_TRY(daex_sparse_identity(ctx, system->summary.order, &states));
+    DAEX_TRY(daex_operator_run(ctx, system, daex_operator_apply_T, daex_operator_rate_of, clean,
+                               &states, c.of));
+    DAEX_TRY(daex_sparse_transpose(ctx, &c.of[0], &form->T));
+    daex_sparse_clear(&c.of[0]);
+    DAEX_TRY(daex_sparse_transpose(ctx, &c.of[1], &form->Ap));
+    DAEX_TRY(daex_operator_run(ctx, system, daex_operator_solve_rate, NULL, clean,
+                               &system->factors->b[DAEX_TRANSPOSED].values, &inputs));
+    return daex_sparse_transpose(ctx, &inputs, &form->Bp);
+}
+
+static daex_status build_checked(daex_context *ctx, const daex_decoupled *system, double horizon,
+                                 bool clean, daex_explicit *form)
+{
+    DAEX_TRY(build(ctx, system, clean, form));
+    daex_progress(ctx, "validate", 0);
+    double residual;
+    DAEX_TRY(daex_residual_measure(ctx, system, form, &residual));
+    if (!(residual <= daex_bordered_tolerance(system->factors, DAEX_MOST_RESIDUAL)))
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
+                            "the explicit ODE leaves a residual of %.0e in the equations" DAEX_HINT
+                            "the model is close to one of higher index; `daex info` shows each "
+                            "rank decision, and --rank-tol forces them",
+                            residual);
+    daex_response_report report;
+    DAEX_TRY(daex_response_check(ctx, system, form, horizon, &report));
+    if (report.own.error > 0)
+        return DAEX_FAIL_AT(
+            ctx, DAEX_UNDECIDED, system->dae->place,
+            "double precision cannot hold this ODE: over times of %.0e, its "
+            "response is off by %.0e" DAEX_HINT
+            "the time scales lie too far apart: remove the fastest parasitic element, "
+            "state a shorter horizon, or give each slow difference, such as the voltage "
+            "of a large floating capacitor, a variable of its own",
+            1 / report.own.rate, report.own.error);
+    if (report.inherent.error > 0)
+        daex_report(
+            ctx, DAEX_WARNING, system->dae->place,
+            "the model is ill-conditioned over times of %.0e: the last bits of its matrices "
+            "change its response there, and the ODE's differs from it by %.0e%s",
+            1 / report.inherent.rate, report.inherent.error,
+            horizon > 0 ? "" : DAEX_HINT "state a `horizon` to be checked over that time alone");
+    return DAEX_OK;
+}
+
+daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
+                                daex_explicit *form)
+{
+    if ((double)system->summary.order * system->size <= MOST_CLEANED) {
+        const daex_status status = build_checked(ctx, system, horizon, true, form);
+        if (status != DAEX_UNDECIDED)
+            return status;
+        daex_explicit_clear(form); /* errors that cancel each other may have been zeroed */
+    }
+    return build_checked(ctx, system, horizon, false, form);
+}
+
+daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *system,
+                                    double *ap_entries, double *t_entries)
+{
+    const int order = system->summary.order;
+    const int count = order < SAMPLED_COLUMNS ? order : SAMPLED_COLUMNS;
+    DAEX_AUTO(daex_sparse) sample = {.cols = order};
+    DAEX_AUTO(columns) c = {0};
+    for (int k = 0; k < count; k++) {
+        DAEX_TRY(daex_sparse_push(ctx, &sample, (int)((k + 0.5) * order / count), 1));
+        DAEX_TRY(daex_sparse_end_row(ctx, &sample));
+    }
+    DAEX_TRY(daex_operator_run(ctx, system, daex_operator_apply_T, daex_operator_rate_of, false,
+                               &sample, c.of));
+    const double share = count ? (double)order / count : 0;
+    *t_entries = share * c.of[0].entries;
+    *ap_entries = share * c.of[1].entries;
+    return DAEX_OK;
+}

@@ -1,0 +1,185 @@
+#include "decouple/shuffle.h"
+
+#include "base/memory.h"
+#include "linalg/balance.h"
+#include "linalg/echelon.h"
+
+#include <limits.h>
+
+/* The equations at one stage: left x' = right (x, e, e', ...). */
+typedef struct stage {
+    daex_stochastic_matrix left;
+    daex_stochastic_matrix
+        right;      /* only grows: the rows that later stages replaced are still there */
+    int *right_row; /* for each equation */
+    double *row_unit;
+} stage;
+
+static void stage_clear(stage *s)
+{
+    daex_stochastic_matrix_clear(&s->left);
+    daex_stochastic_matrix_clear(&s->right);
+    free(s->right_row);
+    free(s->row_unit);
+}
+
+void daex_shuffle_clear(daex_shuffle *shuffle)
+{
+    daex_stochastic_matrix_clear(&shuffle->constraints);
+    free(shuffle->decisions);
+    *shuffle = (daex_shuffle){0};
+}
+
+static daex_status copy_row(daex_context *ctx, daex_stochastic_matrix *to,
+                            const daex_stochastic_matrix *from, int row, int shift)
+{
+    return daex_stochastic_push_part(ctx, to, from, row, 0, INT_MAX, shift, 1);
+}
+
+static daex_status first_stage(daex_context *ctx, const daex_stochastic_pencil *pencil,
+                               int excitations, stage *s)
+{
+    const int n = pencil->e->values.rows;
+    s->left.values.cols = n;
+    s->right.values.cols = n + excitations;
+    DAEX_TRY(daex_stochastic_reserve(ctx, &s->left, (size_t)pencil->e->values.entries));
+    DAEX_TRY(
+        daex_stochastic_reserve(ctx, &s->right, (size_t)pencil->a->values.entries + (size_t)n));
+    DAEX_TRY(DAEX_NEW(ctx, s->row_unit, n));
+    DAEX_TRY(DAEX_NEW(ctx, s->right_row, n));
+    for (int i = 0; i < n; i++) {
+        s->right_row[i] = i;
+        s->row_unit[i] = pencil->row[i] * pencil->rate;
+        DAEX_TRY(copy_row(ctx, &s->left, pencil->e, i, 0));
+        DAEX_TRY(copy_row(ctx, &s->right, pencil->a, i, 0));
+        if (pencil->b)
+            DAEX_TRY(copy_row(ctx, &s->right, pencil->b, i, n));
+        DAEX_TRY(daex_sparse_end_row(ctx, &s->left.values));
+        DAEX_TRY(daex_sparse_end_row(ctx, &s->right.values));
+    }
+    return DAEX_OK;
+}
+
+/* Replaces each dependent row by the derivative of its constraint, one of the chain's last rows. */
+static daex_status next_stage(daex_context *ctx, const daex_shuffle *shuffle,
+                              const daex_echelon *echelon, int excitations, stage *s)
+{
+    const int n = s->left.values.rows, count = n - echelon->rank;
+    const daex_stochastic_matrix *constraints = &shuffle->constraints;
+    DAEX_AUTO(daex_stochastic_matrix) before = s->left;
+    s->left = (daex_stochastic_matrix){.values.cols = n};
+    s->right.values.cols += excitations;
+    DAEX_TRY(daex_stochastic_reserve(ctx, &s->left, (size_t)before.values.entries));
+    for (int i = 0, k = 0; i < n; i++) {
+        if (k < count && echelon->dependent[k] == i) {
+            const int row = constraints->values.rows - count + k++;
+            s->row_unit[i] = 1;
+            s->right_row[i] = s->right.values.rows;
+            DAEX_TRY(daex_stochastic_push_part(ctx, &s->left, constraints, row, 0, n, 0, 1));
+            DAEX_TRY(daex_stochastic_push_part(ctx, &s->right, constraints, row, n, INT_MAX,
+                                               excitations, -1));
+            DAEX_TRY(daex_sparse_end_row(ctx, &s->right.values));
+        } else {
+            DAEX_TRY(copy_row(ctx, &s->left, &before, i, 0));
+        }
+        DAEX_TRY(daex_sparse_end_row(ctx, &s->left.values));
+    }
+    return DAEX_OK;
+}
+
+static daex_status add_constraints(daex_context *ctx, daex_noise *noise,
+                                   const daex_stochastic_pencil *pencil,
+                                   const daex_stochastic_matrix *kernel, const stage *s,
+                                   daex_shuffle *shuffle)
+{
+    const int n = s->left.values.rows;
+    DAEX_AUTO(daex_stochastic_matrix) weights = {0},
+                                      found = {0}; /* weights is unsorted, which a product allows */
+    DAEX_TRY(
+        daex_stochastic_map_columns(ctx, kernel, s->right_row, s->right.values.rows, &weights));
+    DAEX_TRY(daex_stochastic_product(ctx, noise, &weights, &s->right, &found));
+    const daex_sparse *values = &found.values;
+    shuffle->constraints.values.cols = values->cols;
+    for (int i = 0; i < values->rows; i++) {
+        double peak = 0;
+        for (int p = values->start[i]; p < values->start[i + 1] && values->column[p] < n; p++)
+            peak = fmax(peak, fabs(values->value[p]) * pencil->column[values->column[p]]);
+        if (!isnormal(peak)) {
+            shuffle->end = DAEX_SHUFFLE_ENDLESS;
+            return DAEX_OK;
+        }
+        for (int p = values->start[i]; p < values->start[i + 1]; p++) {
+            const daex_stochastic entry =
+                daex_stochastic_scaled(found.entry[p], ldexp(1, -ilogb(peak)));
+            /* No rank hangs on an input's term, and noise there would call for a derivative. */
+            if (values->column[p] < n ||
+                !(daex_stochastic_margin(&entry) < fmin(30 * noise->zero, noise->clear)))
+                DAEX_TRY(
+                    daex_stochastic_push(ctx, &shuffle->constraints, values->column[p], &entry));
+        }
+        DAEX_TRY(daex_sparse_end_row(ctx, &shuffle->constraints.values));
+    }
+    if (shuffle->constraints.values.rows > n)
+        shuffle->end = DAEX_SHUFFLE_ENDLESS;
+    return DAEX_OK;
+}
+
+static daex_status find_kernel(daex_context *ctx, daex_noise *noise,
+                               const daex_stochastic_pencil *pencil, int attempt, const stage *s,
+                               daex_echelon *echelon)
+{
+    const int n = s->left.values.rows;
+    DAEX_OWNED double *row = NULL, *column = NULL;
+    DAEX_TRY(daex_factors_new(ctx, s->row_unit, n, &row));
+    DAEX_TRY(daex_factors_new(ctx, pencil->column, n, &column));
+    DAEX_TRY(daex_equilibrate(ctx, &s->left.values, row, column));
+    const daex_pivoting pivoting = daex_pivoting_for(attempt, column);
+    return daex_echelon_find(ctx, noise, &s->left, &pivoting, echelon);
+}
+
+daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
+                             const daex_stochastic_pencil *pencil, int attempt, int most_stages,
+                             daex_shuffle *shuffle)
+{
+    const int n = pencil->e->values.rows, excitations = pencil->b ? pencil->b->values.cols : 0;
+    DAEX_AUTO(stage) s = {0};
+    DAEX_TRY(first_stage(ctx, pencil, excitations, &s));
+    shuffle->constraints.values.cols = s.right.values.cols;
+    for (;; shuffle->index++) {
+        DAEX_AUTO(daex_echelon) echelon = {0};
+        noise->dropped = 0;
+        DAEX_TRY(find_kernel(ctx, noise, pencil, attempt, &s, &echelon));
+        if (!daex_echelon_is_clear(&echelon, noise))
+            shuffle->end = DAEX_SHUFFLE_UNCLEAR;
+        else if (echelon.rank < n && shuffle->index == most_stages)
+            shuffle->end = DAEX_SHUFFLE_TOO_LONG;
+        else if (echelon.rank < n)
+            DAEX_TRY(add_constraints(ctx, noise, pencil, &echelon.kernel, &s, shuffle));
+
+        DAEX_TRY(
+            DAEX_RESERVE(ctx, shuffle->decisions, shuffle->capacity, (size_t)shuffle->index + 1));
+        shuffle->decisions[shuffle->index] = (daex_rank_decision){
+            shuffle->index, echelon.rank, echelon.kept, echelon.rank < n ? noise->dropped : 0};
+        shuffle->weakest_row = echelon.weakest_row;
+        if (echelon.rank == n || shuffle->end != DAEX_SHUFFLE_COMPLETE)
+            return DAEX_OK;
+        DAEX_TRY(next_stage(ctx, shuffle, &echelon, excitations, &s));
+    }
+}
+
+bool daex_shuffles_agree(const daex_shuffle *a, const daex_shuffle *b)
+{
+    bool agree =
+        a->end == DAEX_SHUFFLE_COMPLETE && b->end == DAEX_SHUFFLE_COMPLETE && a->index == b->index;
+    for (int j = 0; agree && j <= a->index; j++)
+        agree = a->decisions[j].rank == b->decisions[j].rank;
+    return agree;
+}
+
+int daex_shuffle_stage_of(const daex_shuffle *shuffle, int size, int constraint)
+{
+    int found = 0;
+    while ((constraint -= size - shuffle->decisions[found].rank) >= 0)
+        found++;
+    return found;
+}

@@ -1,0 +1,41 @@
+/* The initial-set LP: the consistent starts as a polyhedron, for any `start` mode.
+ *
+ * Each parameter stands for one symbol, the signals last. One more column is the constant: a row
+ * fixes it at 1, so that a constant term counts toward the rounding that a row is allowed. */
+#ifndef DAEX_INITIAL_INITIAL_LP_H
+#define DAEX_INITIAL_INITIAL_LP_H
+
+#include "polyhedra/region.h"
+#include "signals/augmented.h"
+
+typedef struct daex_initial_lp {
+    const daex_augmented *augmented;
+    const daex_specification *spec;
+    int parameters;
+    int *symbol; /* for each parameter */
+    /* The constant's row, those of `initial`, those of the exosystem's bounds, and any others. */
+    daex_constraints domain;
+    daex_region region; /* of the domain */
+    daex_sparse map;    /* (xi, w, v, 1) = map (p, 1); unset if the region is empty */
+} daex_initial_lp;
+
+void daex_initial_lp_clear(daex_initial_lp *lp);
+daex_status daex_initial_lp_build(daex_context *ctx, const daex_augmented *augmented,
+                                  const daex_specification *spec, daex_initial_lp *lp);
+
+/* Rows over the augmented system's columns as rows over (p, 1). Nonlinear terms' columns are left
+ * out. */
+daex_status daex_initial_lp_rows(daex_context *ctx, const daex_initial_lp *lp,
+                                 const daex_sparse *rows, daex_sparse *out);
+
+/* The range at t = 0 of each of these symbols; NaN if it depends on a nonlinear term. */
+daex_status daex_initial_lp_ranges(daex_context *ctx, daex_initial_lp *lp, const int *listed,
+                                   int count, daex_bound *range);
+daex_status daex_initial_lp_output_ranges(daex_context *ctx, daex_initial_lp *lp,
+                                          daex_bound *range);
+/* Whether the DAE's constraints leave out a part of the set that `initial` and `assume` state.
+ * `range` is indexed by variable, and holds the ranges of those that `initial` names. */
+daex_status daex_initial_lp_restricted(daex_context *ctx, daex_initial_lp *lp,
+                                       const daex_bound *range, bool *restricted);
+
+#endif

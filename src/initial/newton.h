@@ -1,0 +1,25 @@
+/* A zero of a model's right side, by a damped Newton method that works alike in any units. */
+#ifndef DAEX_INITIAL_NEWTON_H
+#define DAEX_INITIAL_NEWTON_H
+
+#include "decouple/decoupled.h"
+#include "integrate/vector_field.h"
+
+typedef struct daex_newton {
+    int n;
+    double slow; /* a rate far below the model's own */
+    daex_vector_field field;
+    daex_lu lu;
+    double *block; /* holds all the vectors */
+    double *f, *step, *trial, *trial_f, *size, *peak, *scale, *work;
+} daex_newton;
+
+void daex_newton_clear(daex_newton *s);
+daex_status daex_newton_init(daex_context *ctx, const daex_decoupled *system, const double *u,
+                             daex_newton *s);
+
+/* Improves the guess x, which is of no use afterwards unless *found. */
+daex_status daex_newton_solve(daex_context *ctx, daex_newton *s, int iterations, double *x,
+                              bool *found);
+
+#endif

@@ -1,0 +1,267 @@
+#include "integrate/ida.h"
+
+#include "base/memory.h"
+#include "base/number.h"
+#include "integrate/ida_vector.h"
+#include "integrate/order_control.h"
+
+#include <ida/ida.h>
+#include <math.h>
+#include <string.h>
+#include <sunlinsol/sunlinsol_klu.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+enum {
+    STEPS_A_LAP = 100,  /* between two reports of progress, and two looks at the pace */
+    MOST_FAILURES = 60, /* of one step, each of which shortens it */
+    MOST_LAPS_AN_INSTANT = 50000,
+};
+
+/* IDA's own time starts from 0 on each piece, so that the first steps after a late jump can be as
+ * short as they must. */
+struct daex_ida {
+    daex_context *ctx;
+    const daex_dae *dae;
+    daex_vector_field *field;
+    daex_interval *interval;
+    int size, order;
+    double *peak;
+    daex_order_control control;
+    daex_lap before; /* IDA's count of steps and its time when this lap began */
+    double analysed; /* the shift for which KLU last chose its pivots */
+    double horizon;
+    double span;        /* of the piece, as far as it is integrated */
+    daex_status status; /* of the last failed callback */
+    int undefined;      /* the last term that was not finite in this call, or -1 */
+    SUNContext sundials;
+    N_Vector y, rate;
+    SUNMatrix matrix;
+    SUNLinearSolver solver;
+    void *memory;
+};
+
+void daex_ida_free_at(daex_ida **ida)
+{
+    daex_ida *self = *ida;
+    if (!self)
+        return;
+    IDAFree(&self->memory);
+    if (self->solver)
+        SUNLinSolFree(self->solver);
+    if (self->matrix)
+        SUNMatDestroy(self->matrix);
+    if (self->y)
+        N_VDestroy(self->y);
+    if (self->rate)
+        N_VDestroy(self->rate);
+    if (self->sundials)
+        SUNContext_Free(&self->sundials);
+    free(self->peak);
+    free(self);
+}
+
+/* Returns as IDA's callbacks do: 0 for success, 1 to try a shorter step, -1 to give up. */
+static int set_inputs(daex_ida *self, double t)
+{
+    self->status = daex_interval_inputs(self->ctx, self->interval, self->interval->begin + t, 1,
+                                        self->field->e);
+    return self->status == DAEX_OK ? 0 : -1;
+}
+
+static int residual(double t, N_Vector y, N_Vector rate, N_Vector out, void *data)
+{
+    daex_ida *self = data;
+    double *r = N_VGetArrayPointer(out);
+    if (set_inputs(self, t) != 0)
+        return -1;
+    if (!daex_vector_field_evaluate(self->field, N_VGetArrayPointer(y), r)) {
+        self->undefined = self->field->undefined;
+        return 1;
+    }
+    for (int i = 0; i < self->size; i++)
+        r[i] = -r[i];
+    daex_sparse_apply(&self->field->M, 1, N_VGetArrayPointer(rate), r);
+    return 0;
+}
+
+#define UNUSED __attribute__((unused))
+
+static int jacobian(double t, double shift, N_Vector y, UNUSED N_Vector rate, UNUSED N_Vector r,
+                    SUNMatrix out, void *data, UNUSED N_Vector work1, UNUSED N_Vector work2,
+                    UNUSED N_Vector work3)
+{
+    daex_ida *self = data;
+    const daex_sparse *m = &self->field->jacobian;
+    if (set_inputs(self, t) != 0)
+        return -1;
+    if (!daex_vector_field_terms(self->field, N_VGetArrayPointer(y)))
+        return 1;
+    daex_vector_field_differentiate(self->field, shift);
+    if (!(fabs(log2(shift / self->analysed)) < 8)) { /* the old pivots may no longer be stable */
+        SUNLinSolInitialize(self->solver);
+        self->analysed = shift;
+    }
+    sunindextype *start = SUNSparseMatrix_IndexPointers(out);
+    sunindextype *column = SUNSparseMatrix_IndexValues(out);
+    for (int i = 0; i <= m->rows; i++)
+        start[i] = m->start[i];
+    for (int p = 0; p < m->entries; p++)
+        column[p] = m->column[p];
+    memcpy(SUNSparseMatrix_Data(out), m->value, (size_t)m->entries * sizeof *m->value);
+    return 0;
+}
+
+static int weigh(N_Vector y, N_Vector out, void *data)
+{
+    daex_ida *self = data;
+    const double *value = N_VGetArrayPointer(y);
+    double *weight = N_VGetArrayPointer(out);
+    for (int i = 0; i < self->size; i++) {
+        if (fabs(value[i]) > self->peak[i])
+            self->peak[i] = fabs(value[i]);
+        weight[i] = 1 / (self->control.tolerance * self->peak[i]);
+    }
+    return 0;
+}
+
+/* With valid arguments, these calls fail only when memory runs out. */
+static bool set_up(daex_ida *self)
+{
+    if (SUNContext_Create(NULL, &self->sundials) != 0)
+        return false;
+    self->y = daex_ida_vector_new(self->size, self->sundials);
+    self->rate = daex_ida_vector_new(self->size, self->sundials);
+    self->matrix = SUNSparseMatrix(self->size, self->size, self->field->jacobian.entries, CSR_MAT,
+                                   self->sundials);
+    self->memory = IDACreate(self->sundials);
+    if (!self->y || !self->rate || !self->matrix || !self->memory)
+        return false;
+    self->solver = SUNLinSol_KLU(self->y, self->matrix, self->sundials);
+    if (!self->solver)
+        return false;
+    SUNLinSol_KLUGetCommon(self->solver)->tol = 1; /* lax pivots grow along a chain of pipes */
+    N_VConst(0, self->rate);
+    for (int i = 0; i < self->size; i++)
+        N_VGetArrayPointer(self->y)[i] = i < self->order;
+    void *memory = self->memory;
+    return !IDASetErrFile(memory, NULL) && !IDASetUserData(memory, self) &&
+           !IDAInit(memory, residual, 0, self->y, self->rate) && !IDASetId(memory, self->y) &&
+           !IDASetSuppressAlg(memory, self->order < self->size) &&
+           !IDAWFtolerances(memory, weigh) && !IDASetMaxNumSteps(memory, STEPS_A_LAP) &&
+           !IDASetMaxErrTestFails(memory, MOST_FAILURES) &&
+           !IDASetMaxConvFails(memory, MOST_FAILURES) &&
+           !IDASetLinearSolver(memory, self->solver, self->matrix) &&
+           !IDASetJacFn(memory, jacobian);
+}
+
+daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_vector_field *field,
+                         daex_interval *interval, double horizon, const double *least,
+                         daex_ida **ida)
+{
+    double fastest = 0;
+    if (system->summary.order > DAEX_MANY_STATES)
+        DAEX_TRY(daex_decoupled_fastest_rate(ctx, system, &fastest));
+    DAEX_TRY(DAEX_NEW(ctx, *ida, 1));
+    daex_ida *self = *ida;
+    *self =
+        (daex_ida){.ctx = ctx,
+                   .dae = system->dae,
+                   .field = field,
+                   .interval = interval,
+                   .size = field->N.rows,
+                   .order = system->summary.order,
+                   .horizon = horizon,
+                   .control = daex_order_control_start(system->summary.order, fastest * horizon)};
+    DAEX_TRY(DAEX_NEW(ctx, self->peak, self->size));
+    memcpy(self->peak, least, (size_t)self->size * sizeof *least);
+    return set_up(self) ? DAEX_OK : daex_no_memory(ctx);
+}
+
+/* Starts afresh from self->y and self->rate. */
+static daex_status restart(daex_ida *self, double t)
+{
+    self->before = (daex_lap){0, t};
+    if (IDASetMaxOrd(self->memory, self->control.order) ||
+        IDAReInit(self->memory, t, self->y, self->rate) || IDASetStopTime(self->memory, self->span))
+        return DAEX_FAIL(self->ctx, DAEX_UNDECIDED, "the integrator could not be started");
+    return DAEX_OK;
+}
+
+daex_status daex_ida_start(daex_ida *ida, const double *y, const double *rate)
+{
+    memcpy(N_VGetArrayPointer(ida->y), y, (size_t)ida->size * sizeof *y);
+    memcpy(N_VGetArrayPointer(ida->rate), rate, (size_t)ida->size * sizeof *rate);
+    ida->span = fmin(ida->interval->end, ida->horizon) - ida->interval->begin;
+    return restart(ida, 0);
+}
+
+static void warn_of_tolerance(const daex_ida *self, double t)
+{
+    daex_report(self->ctx, DAEX_WARNING, self->dae->place,
+                "the solution oscillates too fast to follow in full, so from t = %s a step's error "
+                "is held to 1e%ld only, which damps the fastest oscillations" DAEX_HINT
+                "smooth the inputs' jumps, as `--set ramp=60` does for a gas network, or shorten "
+                "the horizon",
+                daex_numeral_of(t).text, lround(log10(self->control.tolerance)));
+}
+
+/* IDA has returned its values at the time `reached`. */
+static daex_status update_control(daex_ida *self, double reached)
+{
+    daex_lap now = {0};
+    IDAGetNumSteps(self->memory, &now.steps);
+    IDAGetCurrentTime(self->memory, &now.time);
+    const daex_lap lap = {now.steps - self->before.steps, now.time - self->before.time};
+    if (lap.steps < STEPS_A_LAP || now.time >= self->span * (1 - 1e-9))
+        return DAEX_OK;
+    self->before = now;
+    const double t = self->interval->begin + now.time;
+    if (daex_order_control_relaxes(&self->control, lap, self->horizon - t))
+        warn_of_tolerance(self, t);
+    return daex_order_control_changes_order(&self->control, lap) ? restart(self, reached) : DAEX_OK;
+}
+
+static daex_status give_up(const daex_ida *self, double reached, bool too_long)
+{
+    const daex_terms *terms = &self->dae->terms;
+    char time[DAEX_NUMBER_SIZE];
+    daex_number_print(time, self->interval->begin + reached);
+    if (self->undefined >= 0)
+        return DAEX_FAIL_AT(self->ctx, DAEX_BAD_INPUT, terms->term[self->undefined].place,
+                            "the term %.200s has no finite value after t = %s",
+                            daex_names_at(&terms->text, self->undefined), time);
+    if (too_long)
+        return DAEX_FAIL_AT(
+            self->ctx, DAEX_LIMIT, self->dae->place,
+            "at t = %s, one step has taken the integrator over %d of its own" DAEX_HINT
+            "the solution oscillates much faster than the step; shorten the step, "
+            "or turn jumps of the inputs into ramps",
+            time, MOST_LAPS_AN_INSTANT * STEPS_A_LAP);
+    return DAEX_FAIL_AT(self->ctx, DAEX_BAD_INPUT, self->dae->place,
+                        "the solution cannot be continued past t = %s" DAEX_HINT
+                        "it grows without bound or meets a pole of a term there, as when a gas "
+                        "network runs empty; a shorter horizon shows how",
+                        time);
+}
+
+daex_status daex_ida_advance(daex_ida *ida, double t, double *y)
+{
+    const double begin = ida->interval->begin, target = fmin(t - begin, ida->span);
+    double reached = 0;
+    for (int laps = 0;; laps++) {
+        const double before = reached;
+        ida->undefined = -1;
+        const int flag = IDASolve(ida->memory, target, &reached, ida->y, ida->rate, IDA_NORMAL);
+        DAEX_TRY(ida->status);
+        daex_progress(ida->ctx, "simulate", (begin + reached) / ida->horizon);
+        if (flag >= 0) {
+            memcpy(y, N_VGetArrayPointer(ida->y), (size_t)ida->size * sizeof *y);
+            return update_control(ida, reached);
+        }
+        const bool stuck = flag != IDA_TOO_MUCH_WORK || reached - before <= 0x1p-44 * reached;
+        if (stuck || laps >= MOST_LAPS_AN_INSTANT)
+            return give_up(ida, reached, !stuck);
+        if (target - reached > 0x1p-40 * target)
+            DAEX_TRY(update_control(ida, reached));
+    }
+}

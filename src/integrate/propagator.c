@@ -1,0 +1,146 @@
+/* The choice of a propagator, and the event loop.
+ *
+ * What the exponential costs is known beforehand, and what Radau costs is not. So a large linear
+ * model starts with Radau, and changes over if that turns out dearer. Costs are counted and not
+ * timed, so that a run repeats. */
+#include "integrate/propagator.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    SMALL = 200 /* states and signals, up to which the exponential is always the cheaper */
+};
+
+void daex_propagator_free_at(daex_propagator **propagator)
+{
+    if (*propagator)
+        (*propagator)->methods->clear(*propagator);
+    free(*propagator);
+    *propagator = NULL;
+}
+
+daex_status daex_propagator_read(daex_context *ctx, daex_propagator *propagator, double *values)
+{
+    const daex_augmented *augmented = propagator->augmented;
+    const daex_exosystem *exosystem = &augmented->exosystem;
+    DAEX_TRY(propagator->methods->variables(ctx, propagator, values));
+    const int depth =
+        exosystem->depth <= DAEX_MAX_DERIVATIVE ? exosystem->depth : DAEX_MAX_DERIVATIVE + 1;
+    daex_exosystem_inputs(exosystem, propagator->w, depth, values + augmented->system->size);
+    values[daex_symbol_count(augmented->symbols)] = propagator->w[exosystem->size];
+    return DAEX_OK;
+}
+
+daex_status daex_propagator_hold(daex_context *ctx, daex_propagator *propagator, int instant,
+                                 double step, const double *held, double *work)
+{
+    const daex_exosystem *exosystem = &propagator->augmented->exosystem;
+    DAEX_TRY(propagator->methods->advance(ctx, propagator, instant * step, step));
+    if (exosystem->free == 0)
+        return DAEX_OK;
+    memcpy(work, propagator->w, ((size_t)exosystem->size + 1) * sizeof *work);
+    for (int k = 0; k < exosystem->free; k++)
+        work[exosystem->states + k] = held ? held[k] : 0;
+    return propagator->methods->reset(ctx, propagator, work, (instant + 1) * step);
+}
+
+void daex_ivp_clear(daex_ivp *ivp)
+{
+    daex_augmented_clear(&ivp->augmented);
+    daex_schedule_clear(&ivp->schedule);
+    free(ivp->xi);
+    *ivp = (daex_ivp){0};
+}
+
+static daex_status choose(daex_context *ctx, const daex_ivp *ivp, const bool *reads,
+                          daex_method method, daex_propagator **propagator)
+{
+    if (!daex_dae_is_linear(ivp->augmented.system->dae))
+        return daex_nonlinear_new(ctx, ivp, propagator);
+    const int size = ivp->augmented.size + 1;
+    if (method == DAEX_METHOD_EXPONENTIAL && size > DAEX_LARGEST_EXPONENTIAL)
+        return DAEX_FAIL(ctx, DAEX_LIMIT,
+                         "the exponential takes up to %d states and input signals, and here are "
+                         "%d" DAEX_HINT "use the sparse method",
+                         DAEX_LARGEST_EXPONENTIAL, size);
+    double price = INFINITY;
+    if (method == DAEX_METHOD_EXPONENTIAL || (method == DAEX_METHOD_AUTO && size <= SMALL)) {
+        const daex_status status =
+            daex_exponential_new(ctx, ivp, reads, ivp->xi, ivp->schedule.start, propagator);
+        /* If the explicit ODE fails its own check, the sparse equations may still serve. */
+        if (status != DAEX_UNDECIDED || method != DAEX_METHOD_AUTO)
+            return status;
+        daex_propagator_free_at(propagator);
+    } else if (method == DAEX_METHOD_AUTO && size <= DAEX_LARGEST_EXPONENTIAL) {
+        DAEX_TRY(daex_exponential_price(ctx, ivp, &price));
+    }
+    return daex_radau_on_states_new(ctx, ivp, reads, price, propagator);
+}
+
+typedef struct event_loop {
+    const daex_ivp *ivp;
+    daex_propagator *propagator;
+    double time, next_break;
+    double *w, *values;
+} event_loop;
+
+static void event_loop_clear(event_loop *loop)
+{
+    daex_propagator_free_at(&loop->propagator);
+    free(loop->w);
+    free(loop->values);
+}
+
+static daex_status advance(daex_context *ctx, event_loop *loop, double target, double length)
+{
+    loop->time = target;
+    return loop->propagator->methods->advance(ctx, loop->propagator, target, length);
+}
+
+static daex_status pass_break(daex_context *ctx, event_loop *loop)
+{
+    const daex_schedule *schedule = &loop->ivp->schedule;
+    const size_t signals = (size_t)loop->ivp->augmented.exosystem.size + 1;
+    memcpy(loop->w, loop->propagator->w, signals * sizeof *loop->w);
+    daex_schedule_reset(schedule, loop->next_break, loop->w);
+    loop->next_break = daex_schedule_next_break(schedule, loop->next_break);
+    return loop->propagator->methods->reset(ctx, loop->propagator, loop->w, loop->next_break);
+}
+
+/* Passes the breakpoints up to the instant, and those that fall on it unless it is the last. */
+static daex_status reach_instant(daex_context *ctx, event_loop *loop, int instant)
+{
+    const daex_grid *grid = &loop->ivp->grid;
+    const double target = daex_grid_time(grid, instant);
+    bool whole = instant < grid->steps;
+    while (loop->next_break < target && !daex_same_time(loop->next_break, target)) {
+        DAEX_TRY(advance(ctx, loop, loop->next_break, loop->next_break - loop->time));
+        DAEX_TRY(pass_break(ctx, loop));
+        whole = false;
+    }
+    DAEX_TRY(advance(ctx, loop, target, whole ? grid->step : target - loop->time));
+    while (instant < grid->steps && daex_same_time(loop->next_break, target))
+        DAEX_TRY(pass_break(ctx, loop));
+    return DAEX_OK;
+}
+
+daex_status daex_integrate(daex_context *ctx, const daex_ivp *ivp, daex_recorder *recorder,
+                           daex_method *method)
+{
+    DAEX_AUTO(event_loop) loop = {ivp, .next_break = daex_schedule_next_break(&ivp->schedule, 0)};
+    DAEX_TRY(DAEX_NEW(ctx, loop.w, ivp->augmented.exosystem.size + 1));
+    DAEX_TRY(DAEX_NEW(ctx, loop.values, daex_symbol_count(ivp->augmented.symbols) + 1));
+    DAEX_TRY(choose(ctx, ivp, recorder->reads, *method, &loop.propagator));
+    for (int instant = 0; instant <= ivp->grid.steps; instant++) {
+        daex_progress(ctx, "simulate", (double)instant / ivp->grid.steps);
+        if (instant > 0)
+            DAEX_TRY(reach_instant(ctx, &loop, instant));
+        DAEX_TRY(daex_propagator_read(ctx, loop.propagator, loop.values));
+        DAEX_TRY(recorder->record(ctx, recorder, instant, loop.values));
+    }
+    *method = loop.propagator->method;
+    return DAEX_OK;
+}

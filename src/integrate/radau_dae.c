@@ -1,0 +1,79 @@
+/* Radau on E x' = A x + B u itself. The decoupling gives only the start, and the jump of the
+ * algebraic variables when the signals jump, so this can check what the other methods find. */
+#include "base/memory.h"
+#include "integrate/propagator.h"
+#include "integrate/radau.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct on_dae {
+    daex_propagator base;
+    daex_radau *radau;
+    daex_sparse feedthrough;
+    double *z; /* (x, w, v, 1) */
+} on_dae;
+
+static daex_status advance(daex_context *ctx, daex_propagator *base, double target, double length)
+{
+    (void)target;
+    (void)length;
+    on_dae *self = (on_dae *)base;
+    DAEX_TRY(daex_radau_advance(ctx, self->radau, self->z));
+    base->work = daex_radau_work(self->radau);
+    return DAEX_OK;
+}
+
+static daex_status reset(daex_context *ctx, daex_propagator *base, const double *w, double end)
+{
+    (void)ctx;
+    (void)end;
+    on_dae *self = (on_dae *)base;
+    const int signals = self->feedthrough.cols;
+    for (int k = 0; k < signals; k++)
+        base->w[k] = w[k] - base->w[k];
+    daex_sparse_apply(&self->feedthrough, 1, base->w, self->z);
+    memcpy(base->w, w, (size_t)signals * sizeof *w);
+    return DAEX_OK;
+}
+
+static daex_status variables(daex_context *ctx, daex_propagator *base, double *x)
+{
+    (void)ctx;
+    memcpy(x, ((on_dae *)base)->z, (size_t)base->augmented->system->size * sizeof *x);
+    return DAEX_OK;
+}
+
+static void clear(daex_propagator *base)
+{
+    on_dae *self = (on_dae *)base;
+    daex_radau_free_at(&self->radau);
+    daex_sparse_clear(&self->feedthrough);
+    free(self->z);
+}
+
+daex_status daex_radau_on_dae_new(daex_context *ctx, const daex_augmented *augmented, double step,
+                                  const double *xi, const double *w, daex_propagator **propagator)
+{
+    static const daex_propagator_methods methods = {advance, reset, variables, clear};
+    const daex_decoupled *system = augmented->system;
+    on_dae *self = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, self, 1));
+    self->base = (daex_propagator){&methods, augmented, .method = DAEX_METHOD_SPARSE};
+    *propagator = &self->base;
+
+    DAEX_TRY(DAEX_NEW(ctx, self->z, system->size + augmented->exosystem.size + 1));
+    self->base.w = self->z + system->size;
+    DAEX_TRY(daex_augmented_feedthrough(ctx, augmented, &self->feedthrough));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, xi, self->z));
+    DAEX_TRY(reset(ctx, &self->base, w, INFINITY));
+
+    DAEX_AUTO(daex_sparse) forcing = {0};
+    DAEX_TRY(daex_augmented_forcing(ctx, augmented, &system->dae->B, &forcing));
+    return daex_radau_new(ctx, system, &forcing, &augmented->exosystem.flow, step, &self->radau);
+}
+
+void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double most_work)
+{
+    daex_radau_coarsen(((on_dae *)propagator)->radau, halvings, most_work);
+}

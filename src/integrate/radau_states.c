@@ -1,0 +1,206 @@
+/* Radau on E (T xi)' = A (T xi) + (B + A F0) (u, 1). Unlike x, T xi does not jump with the inputs
+ * or their derivatives. A step may pass the target, and its collocation polynomial is then read. */
+#include "base/memory.h"
+#include "integrate/propagator.h"
+#include "integrate/radau.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    FIRST_STEPS = 200,     /* whose length says little, since fast modes are still dying out */
+    FORECAST_STEPS = 1000, /* between forecasts of how long the rest will take */
+};
+static const double TRIAL = 0.1; /* the share of the exponential's price that Radau may try */
+static const double LONG_WORK = 1e11, MOST_WORK = 2e13; /* minutes, and hours */
+
+typedef struct on_states {
+    daex_propagator base;
+    const daex_ivp *ivp;
+    daex_radau *radau;
+    daex_sparse feedthrough;
+    double *z; /* (T xi, w, 1) */
+    double *xi;
+    double end;             /* of the smooth interval */
+    double reached, length; /* within the step last taken, and of it; both 0 once it is left */
+    long steps;
+    double marked_time, marked_work; /* at the last forecast */
+    bool warned;
+
+    double price;
+    const bool *reads;
+    daex_propagator *exponential; /* once it has taken over */
+} on_states;
+
+static daex_status move_to(daex_context *ctx, on_states *self, double reached)
+{
+    const daex_decoupled *system = self->ivp->augmented.system;
+    if (reached == self->reached)
+        return DAEX_OK;
+    self->reached = reached;
+    daex_radau_at(self->radau, reached / self->length, self->z);
+    if (daex_radau_is_clean(self->radau))
+        return DAEX_OK;
+    DAEX_TRY(daex_decoupled_project_vector(ctx, system, self->z, self->xi));
+    return daex_decoupled_apply_T(ctx, system, self->xi, self->z);
+}
+
+/* A fast oscillation that does not die out holds the steps down to its period. */
+static daex_status forecast(daex_context *ctx, on_states *self, double time)
+{
+    if (self->steps == 0 || self->steps % FORECAST_STEPS != 0)
+        return DAEX_OK;
+    const daex_place place = self->ivp->augmented.system->dae->place;
+    const double work = daex_radau_work(self->radau), span = time - self->marked_time;
+    const double spans = (self->ivp->grid.horizon - time) / span;
+    const double to_come = (work - self->marked_work) * spans;
+    const bool settled = span < self->marked_time; /* and no longer speeding up */
+    self->marked_time = time;
+    self->marked_work = work;
+    if (settled && to_come > MOST_WORK)
+        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, place,
+                            "the solution moves so fast that the sparse method would take %.0e "
+                            "steps of %.0e" DAEX_HINT "choose a shorter --horizon",
+                            spans * FORECAST_STEPS, span / FORECAST_STEPS);
+    if (settled && to_come > LONG_WORK && !self->warned) {
+        self->warned = true;
+        daex_report(ctx, DAEX_WARNING, place,
+                    "this will be slow: at its present pace the sparse method takes %.0e steps of "
+                    "%.0e" DAEX_HINT "a shorter --horizon needs fewer",
+                    spans * FORECAST_STEPS, span / FORECAST_STEPS);
+    }
+    return DAEX_OK;
+}
+
+static bool is_dearer(const on_states *self, double time)
+{
+    const double work = daex_radau_work(self->radau), price = self->price;
+    const bool tried = work > price || (work > TRIAL * price && self->steps > FIRST_STEPS);
+    return daex_radau_work_to_unit_step(self->radau) > price ||
+           (tried && work * (self->ivp->grid.horizon - time) > price * time);
+}
+
+/* Goes on for *left to `target`. Stops short, with the time that is still left, once the rest looks
+ * dearer than the price. */
+static daex_status take_steps(daex_context *ctx, on_states *self, double target, double *left)
+{
+    const double horizon = self->ivp->grid.horizon;
+    while (self->reached + *left > self->length &&
+           !daex_same_time(self->reached + *left, self->length)) {
+        *left -= self->length - self->reached;
+        DAEX_TRY(move_to(ctx, self, self->length));
+        self->reached = self->length = 0;
+        const double time = target - *left;
+        if (is_dearer(self, time))
+            return DAEX_OK;
+        if (self->price == INFINITY)
+            DAEX_TRY(forecast(ctx, self, time));
+        daex_progress(ctx, "simulate", time / horizon);
+        const double wanted = fmax(0, fmin(self->end, horizon) - target) + *left;
+        DAEX_TRY(daex_radau_take(ctx, self->radau, self->z, wanted, &self->length));
+        self->steps++;
+    }
+    const double reached = self->reached + *left;
+    *left = 0;
+    return move_to(ctx, self, reached);
+}
+
+/* If the explicit ODE fails its own check, Radau goes on at any price. */
+static daex_status hand_over(daex_context *ctx, on_states *self)
+{
+    DAEX_TRY(daex_decoupled_project_vector(ctx, self->ivp->augmented.system, self->z, self->xi));
+    const daex_status status = daex_exponential_new(ctx, self->ivp, self->reads, self->xi,
+                                                    self->base.w, &self->exponential);
+    self->price = INFINITY;
+    if (status != DAEX_OK) {
+        daex_propagator_free_at(&self->exponential);
+        return status == DAEX_UNDECIDED ? DAEX_OK : status;
+    }
+    self->base.w = self->exponential->w;
+    self->base.method = DAEX_METHOD_EXPONENTIAL;
+    daex_radau_free_at(&self->radau);
+    return DAEX_OK;
+}
+
+static daex_status advance(daex_context *ctx, daex_propagator *base, double target, double length)
+{
+    on_states *self = (on_states *)base;
+    while (!self->exponential && length > 0) {
+        DAEX_TRY(take_steps(ctx, self, target, &length));
+        if (length > 0)
+            DAEX_TRY(hand_over(ctx, self));
+    }
+    return length > 0 ? self->exponential->methods->advance(ctx, self->exponential, target, length)
+                      : DAEX_OK;
+}
+
+static daex_status reset(daex_context *ctx, daex_propagator *base, const double *w, double end)
+{
+    (void)ctx;
+    on_states *self = (on_states *)base;
+    memcpy(base->w, w, ((size_t)base->augmented->exosystem.size + 1) * sizeof *w);
+    self->reached = self->length = 0;
+    self->end = end;
+    return DAEX_OK;
+}
+
+static daex_status variables(daex_context *ctx, daex_propagator *base, double *x)
+{
+    const on_states *self = (on_states *)base;
+    if (self->exponential)
+        return self->exponential->methods->variables(ctx, self->exponential, x);
+    memcpy(x, self->z, (size_t)self->feedthrough.rows * sizeof *x);
+    daex_sparse_apply(&self->feedthrough, 1, base->w, x);
+    return DAEX_OK;
+}
+
+static void clear(daex_propagator *base)
+{
+    on_states *self = (on_states *)base;
+    daex_propagator_free_at(&self->exponential);
+    daex_radau_free_at(&self->radau);
+    daex_sparse_clear(&self->feedthrough);
+    free(self->z);
+    free(self->xi);
+}
+
+daex_status daex_radau_on_states_new(daex_context *ctx, const daex_ivp *ivp, const bool *reads,
+                                     double price, daex_propagator **propagator)
+{
+    static const daex_propagator_methods methods = {advance, reset, variables, clear};
+    const daex_augmented *augmented = &ivp->augmented;
+    const daex_decoupled *system = augmented->system;
+    on_states *self = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, self, 1));
+    *self = (on_states){
+        {&methods, augmented, .method = DAEX_METHOD_SPARSE}, ivp, .price = price, .reads = reads};
+    *propagator = &self->base;
+
+    DAEX_TRY(DAEX_NEW(ctx, self->xi, augmented->order));
+    DAEX_TRY(DAEX_NEW(ctx, self->z, system->size + augmented->exosystem.size + 1));
+    self->base.w = self->z + system->size;
+    DAEX_TRY(
+        reset(ctx, &self->base, ivp->schedule.start, daex_schedule_next_break(&ivp->schedule, 0)));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, ivp->xi, self->z));
+    DAEX_TRY(daex_augmented_feedthrough(ctx, augmented, &self->feedthrough));
+
+    DAEX_AUTO(daex_sparse) b = {0}, forcing = {0};
+    DAEX_TRY(daex_decoupled_forcing(ctx, system, &b));
+    DAEX_TRY(daex_augmented_forcing(ctx, augmented, &b, &forcing));
+    return daex_radau_new(ctx, system, &forcing, &augmented->exosystem.flow, ivp->grid.step,
+                          &self->radau);
+}
+
+daex_status daex_radau_affordable_time(daex_context *ctx, const daex_ivp *ivp, double work,
+                                       double *time)
+{
+    DAEX_OWNED_PROPAGATOR daex_propagator *pilot = NULL;
+    DAEX_TRY(daex_radau_on_states_new(ctx, ivp, NULL, work, &pilot));
+    on_states *self = (on_states *)pilot;
+    const double horizon = ivp->grid.horizon;
+    double left = horizon;
+    DAEX_TRY(take_steps(ctx, self, horizon, &left));
+    const double share = work / daex_radau_work(self->radau);
+    *time = left > 0 && left < horizon ? (horizon - left) * fmax(1, share / 2) : INFINITY;
+    return DAEX_OK;
+}

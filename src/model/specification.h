@@ -1,0 +1,49 @@
+/* What is assumed and asked of a DAE: its inputs, its start, its unsafe sets and its times.
+ * Every set is over the symbols of model/symbols.h. */
+#ifndef DAEX_MODEL_SPECIFICATION_H
+#define DAEX_MODEL_SPECIFICATION_H
+
+#include "model/drive.h"
+#include "model/symbols.h"
+#include "polyhedra/constraints.h"
+
+typedef enum daex_start_mode {
+    DAEX_START_GIVEN,
+    DAEX_START_PROJECTED,
+    DAEX_START_STEADY,
+} daex_start_mode;
+
+typedef struct daex_unsafe_set {
+    daex_constraints constraints; /* all hold together */
+    daex_place place;
+} daex_unsafe_set;
+
+typedef struct daex_specification {
+    daex_constraints assume;  /* on inputs and their derivatives, at all times; `u' = 0` too */
+    daex_constraints initial; /* at t = 0 */
+    daex_start_mode start;
+    daex_names unsafe_names; /* "" for a set with no name */
+    daex_unsafe_set *unsafe;
+    daex_drive *drive;    /* for each input, or NULL */
+    double horizon, step; /* 0 if not stated */
+    bool bare;            /* read from a file that cannot state sets */
+    size_t unsafe_capacity;
+} daex_specification;
+
+/* Whether it states a start, an unsafe set or a horizon, and so makes more of a DAE than a system.
+ */
+static inline bool daex_specification_asks_for_analysis(const daex_specification *spec)
+{
+    return spec->initial.matrix.rows > 0 || spec->start != DAEX_START_GIVEN ||
+           spec->unsafe_names.count > 0 || spec->horizon > 0;
+}
+
+static inline bool daex_mentions_variable(const daex_symbols *symbols, const daex_constraints *set)
+{
+    for (int i = 0; i < set->matrix.rows; i++)
+        if (daex_row_touches(&set->matrix, i, 0, symbols->variables.count))
+            return true;
+    return false;
+}
+
+#endif

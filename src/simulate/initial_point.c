@@ -1,0 +1,125 @@
+/* The centre of the initial set. Given values first narrow the set; if that leaves nothing, the
+ * centre of the whole set is moved to meet them. */
+#include "simulate/initial_point.h"
+
+#include "base/memory.h"
+#include "initial/initial_set.h"
+
+#include <string.h>
+
+static int count_drives(const daex_schedule *schedule)
+{
+    int drives = 0;
+    for (int i = 0; i < schedule->inputs; i++)
+        drives += daex_schedule_drives(schedule, i);
+    return drives;
+}
+
+/* Whether the model would stay at zero unless its inputs were given a value. */
+static bool is_idle(const daex_scenario *scenario, const daex_constraints *given)
+{
+    const daex_specification *spec = scenario->spec;
+    return spec->initial.matrix.rows + given->matrix.rows + count_drives(&scenario->ivp.schedule) ==
+           0;
+}
+
+static daex_status note_defaults(daex_context *ctx, daex_place place, const daex_run_sets *sets)
+{
+    const daex_names *inputs = &sets->defaulted;
+    DAEX_AUTO(daex_text) list = {0};
+    for (int i = 0; i < inputs->count; i++)
+        daex_text_add_item(&list, i, inputs->count, daex_names_at(inputs, i));
+    if (inputs->count > 0)
+        daex_report(ctx, DAEX_NOTE, place,
+                    "taking %s, for want of bounds" DAEX_HINT
+                    "--input NAME=VALUE or --input-file FILE.csv sets an input",
+                    daex_text_string(&list));
+    return daex_text_status(ctx, &list);
+}
+
+/* `assumed` and `point` are as daex_schedule_finish takes them. */
+static daex_status close_inputs(daex_context *ctx, const daex_exosystem *assumed,
+                                const double *point, daex_scenario *scenario)
+{
+    DAEX_AUTO(daex_exosystem) exosystem = {0};
+    DAEX_TRY(daex_schedule_finish(ctx, &scenario->ivp.schedule, assumed, point, &exosystem));
+    DAEX_TRY(daex_exosystem_deepen(ctx, &exosystem, scenario->system->depth));
+    scenario->ivp.augmented = daex_augment(scenario->system, &exosystem);
+    return DAEX_OK;
+}
+
+static daex_status find_centre(daex_context *ctx, const daex_constraints *given, daex_run_rules how,
+                               daex_scenario *scenario)
+{
+    DAEX_AUTO(daex_run_sets) sets = {0};
+    DAEX_AUTO(daex_augmented) augmented = {0};
+    DAEX_AUTO(daex_initial_set) start = {0};
+    DAEX_OWNED double *point = NULL;
+    DAEX_TRY(daex_run_sets_build(ctx, scenario, given, how, &sets));
+    DAEX_TRY(daex_augmented_build(ctx, scenario->system, &sets.spec, &augmented));
+    DAEX_TRY(daex_initial_set_build(ctx, &augmented, &sets.spec, &start));
+    DAEX_TRY(DAEX_NEW(ctx, point, augmented.size));
+    DAEX_TRY(daex_initial_set_centre(ctx, &start, point));
+    memcpy(scenario->ivp.xi, point, (size_t)augmented.order * sizeof *point);
+    DAEX_TRY(note_defaults(ctx, scenario->system->dae->place, &sets));
+    return close_inputs(ctx, &augmented.exosystem, point + augmented.order, scenario);
+}
+
+/* The defaults may contradict a set that fixes the inputs through the variables, and a drive may
+ * contradict the bounds of the other inputs. */
+static daex_status try_centres(daex_context *ctx, const daex_constraints *given, daex_run_rules how,
+                               daex_scenario *scenario)
+{
+    how.defaults = true;
+    daex_status status = find_centre(ctx, given, how, scenario);
+    if (status == DAEX_BAD_INITIAL &&
+        count_drives(&scenario->ivp.schedule) < scenario->ivp.schedule.inputs) {
+        how.defaults = false;
+        status = find_centre(ctx, given, how, scenario);
+    }
+    if (status == DAEX_BAD_INITIAL &&
+        count_drives(&scenario->ivp.schedule) + given->matrix.rows > 0) {
+        how.defaults = how.lenient = true;
+        status = find_centre(ctx, given, how, scenario);
+    }
+    return status;
+}
+
+daex_status daex_initial_point_find(daex_context *ctx, const daex_constraints *given,
+                                    daex_scenario *scenario)
+{
+    const daex_symbols *symbols = scenario->system->dae->symbols;
+    const daex_dae *dae = scenario->system->dae;
+    const daex_specification *spec = scenario->spec;
+    const bool chosen = daex_mentions_variable(symbols, given);
+    const bool stated = daex_mentions_variable(symbols, &spec->initial);
+    const bool unset = !stated && spec->start == DAEX_START_GIVEN;
+    scenario->steady = dae->terms.text.count > 0 && spec->start == DAEX_START_STEADY;
+    if (scenario->steady && chosen)
+        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, dae->place,
+                            "a nonlinear model with `start steady` takes no given start");
+    DAEX_TRY(DAEX_NEW(ctx, scenario->ivp.xi, scenario->system->summary.order));
+    if (unset && scenario->system->summary.order > 0)
+        daex_report(ctx, DAEX_NOTE, dae->place, "with no initial set, %s at rest%s",
+                    chosen ? "the other states start" : "the model starts",
+                    chosen ? "" : DAEX_HINT "--initial NAME=VALUE sets a variable");
+
+    daex_run_rules how = {.at_rest = unset || scenario->steady, .loose = is_idle(scenario, given)};
+    const bool inside = chosen && stated && spec->start != DAEX_START_PROJECTED;
+    if (inside) {
+        how.meet_given = true;
+        const daex_status status = try_centres(ctx, given, how, scenario);
+        if (status != DAEX_BAD_INITIAL)
+            return status;
+        how.meet_given = false;
+    }
+    if (how.at_rest && count_drives(&scenario->ivp.schedule) == symbols->inputs.count)
+        DAEX_TRY(close_inputs(ctx, NULL, NULL, scenario));
+    else
+        DAEX_TRY(try_centres(ctx, given, how, scenario));
+    if (chosen)
+        DAEX_TRY(daex_initial_point_adjust(ctx, given, scenario));
+    if (inside)
+        daex_report(ctx, DAEX_WARNING, dae->place, "the given start is outside the initial set");
+    return DAEX_OK;
+}

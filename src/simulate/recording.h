@@ -1,0 +1,32 @@
+/* A table of named affine rows over time: what stands behind a public daex_trajectory. */
+#ifndef DAEX_SIMULATE_RECORDING_H
+#define DAEX_SIMULATE_RECORDING_H
+
+#include "model/model.h"
+
+typedef struct daex_recording {
+    daex_trajectory trajectory; /* first, so that a pointer to it is one to the whole */
+    const daex_model *model;
+    daex_names names;
+    daex_sparse columns; /* an affine row for each name */
+    const char **name_list;
+    double *time, *values;
+} daex_recording;
+
+void daex_recording_clear(daex_recording *recording);
+
+/* Starts with no column. */
+void daex_recording_init(const daex_model *model, daex_recording *recording);
+/* Adds the column of an output, a variable or an input, unless there is one of that name. */
+daex_status daex_recording_add_name(daex_context *ctx, daex_recording *recording, const char *name);
+daex_status daex_recording_add_names(daex_context *ctx, daex_recording *recording,
+                                     const daex_names *names);
+daex_status daex_recording_add_symbol(daex_context *ctx, daex_recording *recording, int symbol);
+
+/* Makes room for the rows, once all columns are there. */
+daex_status daex_recording_reserve(daex_context *ctx, daex_recording *recording, int rows);
+/* Fills a row from the values of the symbols and the constant, and returns it. */
+const double *daex_recording_set(daex_recording *recording, int row, double time,
+                                 const double *values);
+
+#endif

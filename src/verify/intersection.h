@@ -1,0 +1,26 @@
+/* Whether the reachable set meets one unsafe set. */
+#ifndef DAEX_VERIFY_INTERSECTION_H
+#define DAEX_VERIFY_INTERSECTION_H
+
+#include "verify/reach.h"
+
+/* The set as half-spaces: side[i] >= level[i]. */
+typedef struct daex_intersection {
+    int sides;
+    daex_direction *side;
+    double *level;
+    daex_direction cut; /* a sum of the sides that last kept the sets apart, and its level */
+    double cut_level;
+} daex_intersection;
+
+void daex_intersection_clear(daex_intersection *intersection);
+/* Row i of the set is factor[i] times the watched row row[i]. */
+daex_status daex_intersection_init(daex_context *ctx, const daex_reach *reach,
+                                   const daex_constraints *set, const int *row,
+                                   const double *factor, daex_intersection *intersection);
+
+/* Sets *choice to a new one that is in the set now, or leaves it NULL if there is none. */
+daex_status daex_intersection_meet(daex_context *ctx, daex_reach *reach,
+                                   daex_intersection *intersection, double **choice);
+
+#endif

@@ -1,0 +1,57 @@
+/* How some watched rows at instant k depend on the start and on the free signals:
+ *
+ *     rows(k) = start(k) (p, 1) + lag(0) v(k) + lag(1) v(k - 1) + ... + lag(k - 1) v(1)
+ *
+ * v(j) is held from instant j to the next, and v(0) is part of the start. */
+#ifndef DAEX_VERIFY_RESPONSE_H
+#define DAEX_VERIFY_RESPONSE_H
+
+#include "initial/initial_set.h"
+#include "integrate/adjoint.h"
+#include "integrate/propagator.h"
+#include "linalg/dense.h"
+
+typedef enum daex_engine {
+    DAEX_ENGINE_AUTO,
+    DAEX_ENGINE_DENSE,    /* the rows go backward through a dense exponential */
+    DAEX_ENGINE_BACKWARD, /* the rows go backward through the sparse ODE, by Radau */
+    DAEX_ENGINE_FORWARD,  /* each parameter and free signal goes forward through the DAE */
+} daex_engine;
+
+typedef struct daex_response {
+    int instant;
+    daex_dense start; /* (parameters + 1) x rows */
+    double *lags;     /* free x rows for each lag up to `instant` */
+
+    const daex_augmented *augmented;
+    const daex_sparse *map, *rows;
+    daex_engine engine;
+    size_t capacity;
+
+    daex_adjoint adjoint; /* the rows over (xi, w, v, 1), to go backward */
+    daex_dense dense_map; /* unset if the map is sparse */
+
+    daex_propagator *
+        *run; /* to go forward: for each parameter, the constant, and each free signal */
+    int runs;
+    double step;
+    double *w, *values; /* room for the signals, and for the symbols and the constant */
+} daex_response;
+
+void daex_response_clear(daex_response *response);
+
+/* Starts at instant 0. `rows` are affine, and must outlive it. The explicit ODE must hold up to
+ * `checked_horizon`, as in daex_explicit_build. */
+daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augmented,
+                                const daex_initial_set *start, const daex_sparse *rows, double step,
+                                double checked_horizon, daex_engine engine,
+                                daex_response *response);
+daex_status daex_response_advance(daex_context *ctx, daex_response *response);
+
+static inline double *daex_response_lag(const daex_response *response, int lag, int row)
+{
+    return response->lags +
+           ((size_t)lag * response->start.cols + row) * response->augmented->exosystem.free;
+}
+
+#endif

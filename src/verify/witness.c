@@ -1,0 +1,297 @@
+/* The statements are judged as the user wrote them, on the original variables.
+ *
+ * If the search had an exponential, that gives the trace, which must satisfy E x' = A x + B u. An
+ * integration of those sparse equations, which shares neither the ODE nor the exponential with the
+ * search, must then end at the same place. Otherwise that integration is itself the trace. */
+#include "verify/witness.h"
+
+#include "base/digits.h"
+#include "base/memory.h"
+#include "integrate/propagator.h"
+
+#include <math.h>
+
+enum {
+    MOST_HALVINGS = 36, /* of the step, for the integrator */
+    MORE_HALVINGS = 3,
+    MAX_TRACE_ENTRIES = 10000000, /* a longer trace keeps only the variables of the unsafe set */
+};
+
+static const double MAX_WORK = 2e8; /* after a run that cost more, no finer one is tried */
+static const double FLOOR = 1e-4;   /* no variable is judged finer than this share of the largest */
+
+typedef struct replay {
+    const daex_claim *claim;
+    const daex_dae *dae;
+    const daex_specification *spec;
+    daex_propagator *run;
+    double *w;      /* room for the signals */
+    double *values; /* of each symbol now, and of the constant */
+    double *peak;   /* of each symbol */
+} replay;
+
+void daex_witness_clear(daex_witness *witness)
+{
+    daex_recording_clear(&witness->trace);
+    free(witness->observed);
+    witness->observed = NULL;
+}
+
+static daex_status choose_variables(daex_context *ctx, const daex_claim *claim,
+                                    daex_recording *trace)
+{
+    const daex_symbols *symbols = &claim->model->symbols;
+    const int count = symbols->variables.count + symbols->merged.count;
+    if ((double)count * (claim->instant + 1) <= MAX_TRACE_ENTRIES) {
+        DAEX_TRY(daex_recording_add_names(ctx, trace, &symbols->variables));
+        return daex_recording_add_names(ctx, trace, &symbols->merged);
+    }
+    const daex_sparse *unsafe = &claim->model->spec.unsafe[claim->set].constraints.matrix;
+    DAEX_OWNED int *listed = NULL;
+    int named;
+    DAEX_TRY(daex_sparse_used_columns(ctx, unsafe, &listed, &named));
+    for (int k = 0; k < named && listed[k] < symbols->variables.count; k++)
+        DAEX_TRY(daex_recording_add_symbol(ctx, trace, listed[k]));
+    return DAEX_OK;
+}
+
+static daex_status lay_out(daex_context *ctx, const daex_claim *claim, daex_witness *witness)
+{
+    const daex_augmented *augmented = claim->augmented;
+    const daex_symbols *symbols = augmented->symbols;
+    daex_recording *trace = &witness->trace;
+    daex_recording_init(claim->model, trace);
+    DAEX_TRY(choose_variables(ctx, claim, trace));
+    DAEX_TRY(daex_recording_add_names(ctx, trace, &symbols->outputs));
+    for (int i = 0; i < symbols->inputs.count; i++)
+        DAEX_TRY(daex_recording_add_symbol(ctx, trace, daex_symbol_of_input(symbols, i, 0)));
+    for (int k = augmented->order; k < augmented->size; k++)
+        if (augmented->exosystem.signal[k - augmented->order].derivative > 0)
+            DAEX_TRY(daex_recording_add_symbol(ctx, trace, daex_augmented_symbol(augmented, k)));
+    DAEX_TRY(daex_recording_reserve(ctx, trace, claim->instant + 1));
+    return DAEX_NEW(ctx, witness->observed,
+                    ((size_t)claim->instant + 1) * (size_t)claim->observed->rows.rows);
+}
+
+static void replay_clear(replay *self)
+{
+    daex_propagator_free_at(&self->run);
+    free(self->w);
+    free(self->values);
+    free(self->peak);
+}
+
+static void record(const replay *self, int instant, daex_witness *witness)
+{
+    const daex_sparse *rows = &self->claim->observed->rows;
+    const int used = self->dae->A.cols + self->claim->augmented->exosystem.values.rows;
+    daex_recording_set(&witness->trace, instant, daex_grid_time(&self->claim->grid, instant),
+                       self->values);
+    daex_sparse_apply(rows, 1, self->values, witness->observed + (size_t)instant * rows->rows);
+    for (int j = 0; j < used; j++)
+        if (fabs(self->values[j]) > self->peak[j])
+            self->peak[j] = fabs(self->values[j]);
+}
+
+static void raise_to_floor(const replay *self)
+{
+    const double *natural = self->claim->augmented->system->units.column;
+    double largest = 0;
+    for (int j = 0; j < self->dae->A.cols; j++)
+        largest = fmax(largest, self->peak[j] / natural[j]);
+    for (int j = 0; j < self->dae->A.cols; j++)
+        self->peak[j] = fmax(self->peak[j], FLOOR * largest * natural[j]);
+}
+
+static double value_of(const replay *self, const daex_sparse *m, int row, double *scale)
+{
+    daex_row_dot(m, row, self->peak, scale);
+    return (double)daex_row_dot(m, row, self->values, NULL);
+}
+
+static daex_status reject(daex_context *ctx, const replay *self, daex_place place, const char *why,
+                          double share)
+{
+    const char *name = daex_names_at(&self->spec->unsafe_names, self->claim->set);
+    return DAEX_FAIL_AT(
+        ctx, DAEX_UNDECIDED, place.source ? place : self->dae->place,
+        "the unsafe set%s%s seems to be reached at t = %s, but on the model's own equations the "
+        "witness %s by a share of %s" DAEX_HINT
+        "the model may be too ill-conditioned for this question; "
+        "daex info shows its rank decisions, and --rank-tol forces them",
+        *name ? " " : "", name,
+        daex_numeral_of(daex_grid_time(&self->claim->grid, self->claim->instant)).text, why,
+        daex_numeral_of(daex_round_to_digits(share, 2)).text);
+}
+
+/* *depth, which may be NULL, is how far inside its nearest bound the present point is. */
+static daex_status require(daex_context *ctx, const replay *self, const daex_constraints *set,
+                           double *depth)
+{
+    for (int i = 0; i < set->matrix.rows; i++) {
+        const daex_bound bound = set->bound[i];
+        double scale;
+        const double value = value_of(self, &set->matrix, i, &scale);
+        const double miss = fmax(bound.lower - value, value - bound.upper);
+        if (isfinite(bound.upper - bound.lower))
+            scale += bound.upper - bound.lower;
+        if (!(miss <= DAEX_WITNESS_MISS * scale))
+            return reject(ctx, self, bound.place, "misses this constraint", miss / scale);
+        if (depth && bound.lower < bound.upper && scale > 0)
+            *depth = fmin(*depth, -miss / scale);
+    }
+    return DAEX_OK;
+}
+
+static double size_of_row(const daex_sparse *m, int row, const double *x)
+{
+    double size;
+    daex_row_dot(m, row, x, &size);
+    return size;
+}
+
+/* E x' = A x + B u; without an exponential, only the equations that have no derivative. */
+static daex_status require_equations(daex_context *ctx, const replay *self)
+{
+    const daex_dae *dae = self->dae;
+    const int variables = dae->A.cols, inputs = daex_dae_inputs(dae);
+    DAEX_OWNED double *rate = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, rate, 2 * (size_t)variables + 2 * (size_t)inputs + 2));
+    double *residual = rate + variables, *e = residual + variables, *e_peak = e + inputs + 1;
+    for (int i = 0; i <= inputs; i++) {
+        e[i] = i < inputs ? self->values[variables + i] : 1;
+        e_peak[i] = i < inputs ? self->peak[variables + i] : 1;
+    }
+    if (self->run->xi)
+        DAEX_TRY(
+            daex_augmented_rate(ctx, self->claim->augmented, self->run->xi, self->run->w, rate));
+    daex_sparse_apply(&dae->E, -1, rate, residual);
+    daex_sparse_apply(&dae->A, 1, self->values, residual);
+    daex_sparse_apply(&dae->B, 1, e, residual);
+    for (int i = 0; i < variables; i++) {
+        if (!self->run->xi && daex_sparse_row_size(&dae->E, i) > 0)
+            continue;
+        const double scale = size_of_row(&dae->A, i, self->peak) + size_of_row(&dae->E, i, rate) +
+                             size_of_row(&dae->E, i, self->peak) / self->claim->grid.step +
+                             size_of_row(&dae->B, i, e_peak);
+        if (!(fabs(residual[i]) <= DAEX_WITNESS_DISAGREEMENT * scale))
+            return reject(ctx, self, daex_dae_place(dae, i), "misses an equation",
+                          fabs(residual[i]) / scale);
+    }
+    return DAEX_OK;
+}
+
+/* How far the unsafe set's rows are now from where the search expects them, as a share. */
+static double gap_to_claim(const replay *self)
+{
+    const daex_observed *observed = self->claim->observed;
+    double gap = 0;
+    for (int at = observed->first[self->claim->set]; at < observed->first[self->claim->set + 1];
+         at++) {
+        double scale;
+        const int row = observed->row[at];
+        const double off =
+            fabs(value_of(self, &observed->rows, row, &scale) - self->claim->expected[row]);
+        if (!(off <= gap * scale))
+            gap = off / scale;
+    }
+    return gap;
+}
+
+static daex_status judge_end(daex_context *ctx, const replay *self, double *depth)
+{
+    const daex_unsafe_set *unsafe = &self->spec->unsafe[self->claim->set];
+    DAEX_TRY(require(ctx, self, &unsafe->constraints, depth));
+    const double gap = gap_to_claim(self);
+    return gap <= DAEX_WITNESS_DISAGREEMENT
+               ? DAEX_OK
+               : reject(ctx, self, unsafe->place, "differs from the search", gap);
+}
+
+/* By the exponential if there is one, and else by Radau on the DAE. */
+static daex_status begin_run(daex_context *ctx, replay *self, const daex_dyadic_expm *expm)
+{
+    const daex_claim *claim = self->claim;
+    const daex_augmented *augmented = claim->augmented;
+    DAEX_OWNED double *xi = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, xi, augmented->size + 1));
+    daex_sparse_apply(&claim->start->map, 1, claim->choice, xi);
+    xi[augmented->size] = 1;
+    const double *w = xi + augmented->order;
+    daex_propagator_free_at(&self->run);
+    DAEX_TRY(expm ? daex_exponential_with(ctx, augmented, expm, xi, w, &self->run)
+                  : daex_radau_on_dae_new(ctx, augmented, claim->grid.step, xi, w, &self->run));
+    return daex_propagator_read(ctx, self->run, self->values);
+}
+
+static daex_status advance_to(daex_context *ctx, replay *self, int instant)
+{
+    const daex_claim *claim = self->claim;
+    const size_t lag = (size_t)(claim->instant - instant);
+    daex_progress(ctx, "replay", (double)instant / claim->instant);
+    const double *held =
+        claim->choice + claim->start->map.cols + lag * claim->augmented->exosystem.free;
+    DAEX_TRY(daex_propagator_hold(ctx, self->run, instant, claim->grid.step, held, self->w));
+    return daex_propagator_read(ctx, self->run, self->values);
+}
+
+static daex_status make_trace(daex_context *ctx, replay *self, daex_witness *witness)
+{
+    const daex_specification *spec = self->spec;
+    DAEX_TRY(begin_run(ctx, self, self->claim->expm));
+    record(self, 0, witness);
+    raise_to_floor(self);
+    DAEX_TRY(require_equations(ctx, self));
+    if (spec->start != DAEX_START_PROJECTED)
+        DAEX_TRY(require(ctx, self, &spec->initial, NULL));
+    DAEX_TRY(require(ctx, self, &spec->assume, NULL));
+    for (int instant = 1; instant <= self->claim->instant; instant++) {
+        DAEX_TRY(advance_to(ctx, self, instant));
+        record(self, instant, witness);
+        DAEX_TRY(require(ctx, self, &spec->assume, NULL));
+    }
+    raise_to_floor(self);
+    return require_equations(ctx, self);
+}
+
+/* Allows the integrator ever shorter steps, until it agrees or that would take too long. A circuit
+ * may ring millions of times within one step. */
+static daex_status integrate(daex_context *ctx, replay *self)
+{
+    for (int halvings = 0;; halvings += MORE_HALVINGS) {
+        DAEX_TRY(begin_run(ctx, self, NULL));
+        daex_radau_on_dae_coarsen(self->run, halvings, (1 << MORE_HALVINGS) * MAX_WORK);
+        for (int instant = 1; instant <= self->claim->instant; instant++)
+            DAEX_TRY(advance_to(ctx, self, instant));
+        const daex_status status = judge_end(ctx, self, NULL);
+        if (status != DAEX_UNDECIDED || halvings >= MOST_HALVINGS)
+            return status;
+        if (self->run->work > MAX_WORK)
+            break;
+    }
+    daex_report(ctx, DAEX_NOTE, self->spec->unsafe[self->claim->set].place,
+                "the witness oscillates too fast to integrate independently, so it was checked by "
+                "its residual in the DAE alone");
+    return DAEX_OK;
+}
+
+daex_status daex_witness_replay(daex_context *ctx, const daex_claim *claim, daex_witness *witness)
+{
+    const int constant = daex_symbol_count(&claim->model->symbols);
+    DAEX_AUTO(replay) self = {claim, claim->augmented->system->dae, .spec = &claim->model->spec};
+    DAEX_TRY(lay_out(ctx, claim, witness));
+    DAEX_TRY(DAEX_NEW(ctx, self.w, claim->augmented->exosystem.size + 1));
+    DAEX_TRY(DAEX_NEW(ctx, self.values, constant + 1));
+    DAEX_TRY(DAEX_NEW(ctx, self.peak, constant + 1));
+    self.peak[constant] = 1;
+
+    double depth = INFINITY;
+    DAEX_TRY(make_trace(ctx, &self, witness));
+    DAEX_TRY(judge_end(ctx, &self, &depth));
+    if (claim->expm && claim->instant > 0)
+        DAEX_TRY(integrate(ctx, &self));
+    if (depth < DAEX_INSIGNIFICANT)
+        daex_report(ctx, DAEX_NOTE, self.spec->unsafe[claim->set].place,
+                    "the first witness only touches this set's boundary, to within rounding");
+    return DAEX_OK;
+}

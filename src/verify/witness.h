@@ -1,0 +1,33 @@
+/* A trajectory that is claimed to end in an unsafe set, replayed on the model's own equations. */
+#ifndef DAEX_VERIFY_WITNESS_H
+#define DAEX_VERIFY_WITNESS_H
+
+#include "initial/initial_set.h"
+#include "linalg/expm.h"
+#include "signals/grid.h"
+#include "simulate/recording.h"
+#include "verify/observed.h"
+
+typedef struct daex_claim {
+    const daex_model *model;
+    const daex_augmented *augmented;
+    const daex_initial_set *start;
+    const daex_observed *observed;
+    daex_grid grid;
+    int set, instant;
+    const double *choice;         /* (p, 1), then v from that instant back to instant 1 */
+    const double *expected;       /* each watched row at that instant */
+    const daex_dyadic_expm *expm; /* the exponential of the search, or NULL if it had none */
+} daex_claim;
+
+typedef struct daex_witness {
+    daex_recording trace; /* the variables, the outputs, the inputs and their derivatives */
+    double *observed;     /* for each instant, the values of the observed rows */
+} daex_witness;
+
+void daex_witness_clear(daex_witness *witness);
+/* Fails with DAEX_UNDECIDED unless the replay starts in the initial set, obeys `assume` and the
+ * DAE's constraints, and ends in the unsafe set, near where it was expected. */
+daex_status daex_witness_replay(daex_context *ctx, const daex_claim *claim, daex_witness *witness);
+
+#endif

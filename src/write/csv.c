@@ -1,0 +1,52 @@
+#include "write/csv.h"
+
+#include "base/number.h"
+
+#include <string.h>
+
+static void write_name(FILE *stream, const char *name)
+{
+    if (!strpbrk(name, ",;\"\n\r")) {
+        fputs(name, stream);
+        return;
+    }
+    putc('"', stream);
+    for (; *name; name++) {
+        if (*name == '"')
+            putc('"', stream);
+        putc(*name, stream);
+    }
+    putc('"', stream);
+}
+
+static void write_row(FILE *stream, double time, const double *values, int count)
+{
+    char line[1 << 14];
+    size_t length = daex_number_print(line, time);
+    for (int i = 0; i < count; i++) {
+        if (length + DAEX_NUMBER_SIZE + 2 > sizeof line) {
+            fwrite(line, 1, length, stream);
+            length = 0;
+        }
+        line[length++] = ',';
+        length += daex_number_print(line + length, values[i]);
+    }
+    line[length++] = '\n';
+    fwrite(line, 1, length, stream);
+}
+
+void daex_csv_write(daex_context *ctx, const daex_trajectory *trajectory, FILE *stream)
+{
+    putc('t', stream);
+    for (int i = 0; i < trajectory->columns; i++) {
+        putc(',', stream);
+        write_name(stream, trajectory->names[i]);
+    }
+    putc('\n', stream);
+    for (int i = 0; i < trajectory->rows && !ferror(stream); i++) {
+        daex_progress(ctx, "write", (double)i / trajectory->rows);
+        write_row(stream, trajectory->time[i],
+                  trajectory->values + (size_t)i * (size_t)trajectory->columns,
+                  trajectory->columns);
+    }
+}

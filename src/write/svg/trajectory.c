@@ -1,0 +1,150 @@
+/* The plot of a trajectory. Curves share a panel only with others of about their size, so that
+ * milliamperes do not lie flat under volts. */
+#include "write/svg/results.h"
+
+#include "base/memory.h"
+#include "base/output.h"
+#include "write/svg/plot.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    MOST_PANELS = 4,
+    MOST_CURVES = 40,
+};
+
+static const double SAME_PANEL = 20; /* the greatest ratio of sizes, while panels are to be had */
+static const double NOISE = 1e-14;   /* of the largest curve; less than that gets no panel */
+
+typedef struct curve {
+    int column, panel;
+    double size;
+} curve;
+
+static int by_size(const void *a, const void *b)
+{
+    const curve *x = a, *y = b;
+    return x->size != y->size ? (x->size < y->size ? 1 : -1) : x->column - y->column;
+}
+
+static int by_panel(const void *a, const void *b)
+{
+    const curve *x = a, *y = b;
+    return x->panel != y->panel ? x->panel - y->panel : x->column - y->column;
+}
+
+/* The curves come in falling size. Returns the number of panels. */
+static int assign_panels(curve *curves, int count)
+{
+    for (double ratio = SAME_PANEL;;) {
+        int panel = 0;
+        for (int i = 0, first = 0; i < count; i++) {
+            if (curves[i].size * ratio < curves[first].size &&
+                curves[i].size > NOISE * curves[0].size) {
+                first = i;
+                panel++;
+            }
+            curves[i].panel = curves[i].size > NOISE * curves[0].size ? panel : 0;
+        }
+        if (panel < MOST_PANELS)
+            return panel + 1;
+        ratio *= 2;
+    }
+}
+
+static daex_series line_of(const daex_trajectory *t, int column)
+{
+    return (daex_series){DAEX_SHAPE_LINE, .count = t->rows, .x = t->time, .y = t->values + column,
+                         .y_stride = t->columns};
+}
+
+/* Evenly spread over the columns if there are too many. */
+static int choose_curves(const daex_trajectory *t, curve curves[MOST_CURVES])
+{
+    const int count = t->columns < MOST_CURVES ? t->columns : MOST_CURVES;
+    for (int i = 0; i < count; i++) {
+        curves[i] = (curve){.column = i ? (int)((long)i * (t->columns - 1) / (count - 1)) : 0};
+        const double *value = t->values + curves[i].column;
+        for (int row = 0; row < t->rows; row++)
+            curves[i].size = fmax(curves[i].size, fabs(value[(size_t)row * (size_t)t->columns]));
+    }
+    return count;
+}
+
+static void plot_over_time(const daex_trajectory *t, daex_figure figure, FILE *stream)
+{
+    curve curves[MOST_CURVES];
+    daex_series series[MOST_CURVES];
+    daex_panel panels[MOST_PANELS] = {{0}};
+    const int count = choose_curves(t, curves);
+    qsort(curves, (size_t)count, sizeof *curves, by_size);
+    figure.count = assign_panels(curves, count);
+    qsort(curves, (size_t)count, sizeof *curves, by_panel);
+    for (int i = 0; i < count; i++) {
+        daex_panel *panel = &panels[curves[i].panel];
+        series[i] = line_of(t, curves[i].column);
+        series[i].name = t->names[curves[i].column];
+        series[i].colour = count <= DAEX_PALETTE_SIZE ? i : panel->count;
+        series[i].dashed = panel->count / DAEX_PALETTE_SIZE % 2;
+        if (panel->count++ == 0)
+            panel->series = &series[i];
+        panel->y_name = panel->count == 1 ? series[i].name : NULL;
+    }
+    panels[figure.count - 1].x_name = "t";
+    figure.panels = panels;
+    daex_figure_write(&figure, stream);
+}
+
+static void plot_phase(const daex_trajectory *t, const int column[2], daex_figure figure,
+                       FILE *stream)
+{
+    daex_series path = line_of(t, column[1]);
+    path.x = t->values + column[0];
+    path.x_stride = t->columns;
+    path.name = "trajectory";
+    const size_t last = (size_t)(t->rows - 1) * (size_t)t->columns;
+    const daex_series series[] = {
+        path,
+        {DAEX_SHAPE_MARKERS, .name = "start", 2, 1, .x = path.x, .y = path.y},
+        {DAEX_SHAPE_MARKERS, .name = "end", DAEX_COLOUR_INK, 1, .x = path.x + last,
+         .y = path.y + last},
+    };
+    figure.panels = &(daex_panel){NULL,   t->names[column[0]], t->names[column[1]],
+                                  series, DAEX_LENGTH(series), .square = true};
+    figure.count = 1;
+    daex_figure_write(&figure, stream);
+}
+
+daex_status daex_recording_plot(daex_context *ctx, const daex_recording *recording,
+                                const char *const phase[2], FILE *stream)
+{
+    const daex_trajectory *t = &recording->trajectory;
+    const daex_model *model = recording->model;
+    int column[2] = {-1, -1};
+    for (int i = 0; (phase[0] || phase[1]) && i < 2; i++) {
+        column[i] = phase[i] ? daex_names_find(&recording->names, phase[i], strlen(phase[i])) : -1;
+        if (column[i] < 0)
+            return DAEX_FAIL(ctx, DAEX_BAD_INPUT,
+                             "the trajectory has no column \"%s\" for the phase plot" DAEX_HINT
+                             "name it in --columns",
+                             phase[i] ? phase[i] : "");
+    }
+    DAEX_AUTO(daex_text) note = {0};
+    if (column[0] < 0 && t->columns > MOST_CURVES)
+        daex_text_addf(&note, "%d of the %d columns are drawn.\n", MOST_CURVES, t->columns);
+    if (model->approximation)
+        daex_text_addf(
+            &note, "This model is an approximation (%s), and proves nothing about the original.",
+            model->approximation);
+    DAEX_TRY(daex_text_status(ctx, &note));
+    const daex_figure figure = {
+        .title = model->dae->place.source ? daex_path_name(model->dae->place.source->path) : NULL,
+        .note = note.data,
+    };
+    if (column[0] < 0)
+        plot_over_time(t, figure, stream);
+    else
+        plot_phase(t, column, figure, stream);
+    return DAEX_OK;
+}
