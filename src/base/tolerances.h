@@ -52,13 +52,14 @@
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
 
-/* ---- Integration. Truncation decides here, and rounding only sets a floor. ---- */
+/* ---- Integration. A step's error is one of truncation, so its bound is a choice, far above u.
+ * ---- */
 
 /* For Radau's estimate, the highest term of its collocation polynomial. The error is some 50 times
  * smaller within a step, and far smaller at its end, so it is about DAEX_AGREEMENT. */
-#define DAEX_RADAU_TOLERANCE DAEX_ROUNDOFFS(9e8)
+#define DAEX_RADAU_TOLERANCE 1e-7
 /* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
-#define DAEX_IDA_TOLERANCE DAEX_ROUNDOFFS(9e6)
+#define DAEX_IDA_TOLERANCE 1e-9
 #define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
 /* A horizon within this many steps of a whole number of them is that number. The quotient of up to
  * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */

@@ -24,7 +24,7 @@ typedef struct daex_factored {
 
 struct daex_bordered {
     daex_noise noise;
-    int attempt;    /* that made the chains; see linalg/echelon.h */
+    int attempt;    /* that decided the ranks; see linalg/echelon.h */
     bool forced;    /* the user chose the tolerance */
     bool cancelled; /* some rank rests on a sum that cancels, and not on the pattern alone */
     daex_stochastic_matrix e[2], a[2], b[2];
@@ -43,11 +43,11 @@ static inline double daex_bordered_tolerance(const daex_bordered *factors, doubl
     return factors->forced ? fmax(usual, fmin(1e6 * neglected, 1e-2)) : usual;
 }
 
-/* ---- split.c: from complete chains to the factors, F and the states ---- */
+/* ---- bordered.c: from the constraints of both sides to the factors, F and the states ---- */
 
 /* *regular is false if a matrix that should be nonsingular is not. */
 daex_status daex_bordered_build(daex_context *ctx, daex_decoupled *system, bool *regular);
-/* Frees what that made, and the chains. */
+/* Frees what that made, and the constraints. */
 void daex_bordered_reset(daex_decoupled *system);
 
 /* ---- states.c ---- */
@@ -68,7 +68,7 @@ typedef daex_status daex_operator(daex_context *ctx, const daex_decoupled *syste
 daex_operator daex_operator_apply_T;
 /* From right sides r of E x' = r to the states' rates. */
 daex_operator daex_operator_solve_rate;
-/* From variables to the states' rates: the force of A x. */
+/* From variables x to the states' rates, with r = A x. */
 daex_operator daex_operator_rate_of;
 
 /* out[0] is `first` of `in`, and out[1] `second` (if not NULL) of that, on all cores. With `clean`,
@@ -108,9 +108,9 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
 
 /* Fails with DAEX_SINGULAR, naming equations and variables, if the pencil is clearly singular. */
 daex_status daex_diagnose_singular(daex_context *ctx, const daex_decoupled *system);
-/* Always fails: says which decision of the chains is open, or else the least residual reached. */
+/* Always fails: says which rank decision is open, or else the least residual reached. */
 daex_status daex_diagnose_ranks(daex_context *ctx, const daex_decoupled *system, double residual);
-/* Fails or warns if complete chains rest on digits that the data may not have. */
+/* Fails or warns if the ranks rest on digits that the data may not have. */
 daex_status daex_diagnose_margins(daex_context *ctx, const daex_decoupled *system);
 
 #endif

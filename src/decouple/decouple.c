@@ -1,5 +1,5 @@
-/* Decoupling from start to end. A result stands only if the chains of the pencil and of its
- * transpose agree on every rank, and the system that they give solves the model's equations.
+/* Decoupling from start to end. A result stands only if the shuffle algorithm on the pencil and on
+ * its transpose gives the same ranks, and the system that they give solves the model's equations.
  * Otherwise the work is done again with more careful pivots. */
 #include "base/memory.h"
 #include "decouple/bordered.h"
@@ -11,7 +11,8 @@ static const double GOOD_RESIDUAL = 1e-9, FINE_RESIDUAL = 1e-14;
 static const double GOOD_MARGIN = 1e11; /* a thinner pivot may be the first attempt's own fault */
 enum {
     SMALL = 200,
-    USUAL_STAGES = 6 /* a longer chain goes on only once the pencil is known to be regular */
+    USUAL_STAGES =
+        6 /* the shuffle algorithm goes further only once the pencil is known to be regular */
 };
 
 void daex_decoupled_clear(daex_decoupled *system)

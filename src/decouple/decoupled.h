@@ -81,4 +81,8 @@ daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *sys
 daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled *system,
                                         double *rate);
 
+/* About 1 / |lambda| for the eigenvalue nearest 0; 0 if A is singular. */
+daex_status daex_decoupled_slowest_time(daex_context *ctx, const daex_decoupled *system,
+                                        double *time);
+
 #endif

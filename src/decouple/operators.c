@@ -1,11 +1,12 @@
-/* The maps of a decoupled system on many sparse vectors at once. See split.h for the formulas. */
+/* The maps of a decoupled system on many sparse vectors at once. See bordered.h for the formulas.
+ */
 #include "base/memory.h"
 #include "decouple/bordered.h"
 
 enum {
-    LEAST_PIECE = 32, /* vectors */
-    MOST_PIECES = 64, /* each costs time in proportion to the model's size */
-    WAVE = 16,        /* pieces between reports of progress */
+    LEAST_BATCH = 32,  /* vectors */
+    MOST_BATCHES = 64, /* each costs time in proportion to the model's size */
+    WAVE = 16,         /* batches between reports of progress */
 };
 
 static daex_status solve(daex_context *ctx, daex_noise *noise, const daex_factored *f,
@@ -71,37 +72,37 @@ typedef struct job {
     daex_operator *first, *second;
     bool clean;
     const daex_sparse *in;
-    int piece_size;
+    int batch_size;
 } job;
 
-/* A context serves one thread, so each piece has its own. */
-typedef struct piece {
+/* A context serves one thread, so each batch has its own. */
+typedef struct batch {
     daex_context *ctx;
     daex_status status;
     daex_stochastic_matrix out[2];
-} piece;
+} batch;
 
 typedef struct wave {
-    piece piece[WAVE];
+    batch batch[WAVE];
 } wave;
 
 static void wave_clear(wave *w)
 {
     for (int k = 0; k < WAVE; k++) {
-        daex_context_free(w->piece[k].ctx);
-        daex_stochastic_matrix_clear(&w->piece[k].out[0]);
-        daex_stochastic_matrix_clear(&w->piece[k].out[1]);
+        daex_context_free(w->batch[k].ctx);
+        daex_stochastic_matrix_clear(&w->batch[k].out[0]);
+        daex_stochastic_matrix_clear(&w->batch[k].out[1]);
     }
 }
 
-static daex_status run_piece(const job *j, int first_row, piece *p)
+static daex_status run_batch(const job *j, int first_row, batch *p)
 {
     daex_context *ctx = p->ctx;
     daex_noise own = j->system->factors->noise, *noise = j->clean ? &own : NULL;
     own.random.state += (uint64_t)first_row;
     DAEX_AUTO(daex_sparse) rows = {.cols = j->in->cols};
     DAEX_AUTO(daex_stochastic_matrix) in = {0};
-    for (int i = first_row; i < j->in->rows && i < first_row + j->piece_size; i++)
+    for (int i = first_row; i < j->in->rows && i < first_row + j->batch_size; i++)
         DAEX_TRY(daex_sparse_add_row(ctx, &rows, j->in, i, 0, 1));
     DAEX_TRY(daex_stochastic_from_data(ctx, noise, &rows, &in));
     DAEX_TRY(j->first(ctx, j->system, noise, &in, &p->out[0]));
@@ -112,22 +113,22 @@ daex_status daex_operator_run(daex_context *ctx, const daex_decoupled *system, d
                               daex_operator *second, bool clean, const daex_sparse *in,
                               daex_sparse *out)
 {
-    const int size = LEAST_PIECE * (in->rows / (LEAST_PIECE * MOST_PIECES) + 1);
-    const int pieces =
+    const int size = LEAST_BATCH * (in->rows / (LEAST_BATCH * MOST_BATCHES) + 1);
+    const int batches =
         in->rows ? (in->rows + size - 1) / size : 1; /* an empty one sets the shape */
     const job j = {system, first, second, clean, in, size};
-    for (int done = 0; done < pieces; done += WAVE) {
-        const int count = pieces - done < WAVE ? pieces - done : WAVE;
+    for (int done = 0; done < batches; done += WAVE) {
+        const int count = batches - done < WAVE ? batches - done : WAVE;
         DAEX_AUTO(wave) w = {0};
         for (int k = 0; k < count; k++)
-            if (!(w.piece[k].ctx = daex_context_new(NULL)))
+            if (!(w.batch[k].ctx = daex_context_new(NULL)))
                 return daex_no_memory(ctx);
         if (second)
-            daex_progress(ctx, "form", (double)done / pieces);
+            daex_progress(ctx, "form", (double)done / batches);
 #pragma omp parallel for schedule(dynamic) if (count > 1)
         for (int k = 0; k < count; k++)
-            w.piece[k].status = run_piece(&j, (done + k) * size, &w.piece[k]);
-        for (const piece *p = w.piece; p < w.piece + count; p++) {
+            w.batch[k].status = run_batch(&j, (done + k) * size, &w.batch[k]);
+        for (const batch *p = w.batch; p < w.batch + count; p++) {
             if (p->status != DAEX_OK)
                 return DAEX_FAIL(ctx, p->status, "%s", daex_context_error(p->ctx)->text);
             for (int k = 0; k < (second ? 2 : 1); k++) {

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/tolerances.h"
 #include "decouple/bordered.h"
+#include "linalg/power_iteration.h"
 
 #include <string.h>
 
@@ -19,6 +20,7 @@ enum {
 };
 
 typedef struct trial {
+    daex_linear_map resolvent;
     const daex_decoupled *system;
     const daex_explicit *form;
     double s;
@@ -143,26 +145,31 @@ static daex_status check_at(daex_context *ctx, trial *t, double rate, daex_respo
     return DAEX_OK;
 }
 
+/* x becomes (sE - A)^-1 E T times its states. */
+static daex_status apply_resolvent(daex_context *ctx, daex_linear_map *map, double *x)
+{
+    (void)ctx;
+    const trial *t = (trial *)map;
+    for (int k = 0; k < t->system->summary.order; k++)
+        t->xi[k] = x[t->system->state[k].variable];
+    respond(t, t->xi, NULL, x);
+    return DAEX_OK;
+}
+
 /* The least size of an eigenvalue, by inverse iteration; 0 if there is none. */
 static daex_status find_slowest(daex_context *ctx, trial *t, double *rate)
 {
     const daex_decoupled *system = t->system;
+    double time = 0;
     DAEX_TRY(factor_at(ctx, t, 0));
-    *rate = 0;
-    if (!t->lu.regular)
-        return DAEX_OK;
-    daex_probe_states(system, &t->random, t->xi);
-    double logarithm = 0;
-    for (int step = 0; step < 2 * INVERSE_ITERATIONS; step++) {
-        respond(t, t->xi, NULL, t->x);
-        const double growth = norm(t, t->x);
-        if (!isnormal(growth))
-            return DAEX_OK;
+    if (t->lu.regular) {
+        daex_probe_states(system, &t->random, t->xi);
         for (int k = 0; k < system->summary.order; k++)
-            t->xi[k] = t->x[system->state[k].variable] / growth;
-        logarithm += step < INVERSE_ITERATIONS ? 0 : log(growth);
+            t->x[system->state[k].variable] = t->xi[k];
+        t->resolvent = (daex_linear_map){apply_resolvent, system->size, system->units.column};
+        DAEX_TRY(daex_power_iteration(ctx, &t->resolvent, INVERSE_ITERATIONS, t->x, &time));
     }
-    *rate = exp(-logarithm / INVERSE_ITERATIONS);
+    *rate = time > 0 ? 1 / time : 0;
     return DAEX_OK;
 }
 

@@ -60,7 +60,7 @@ static daex_status first_stage(daex_context *ctx, const daex_stochastic_pencil *
     return DAEX_OK;
 }
 
-/* Replaces each dependent row by the derivative of its constraint, one of the chain's last rows. */
+/* Replaces each dependent row by the derivative of its constraint, one of those found last. */
 static daex_status next_stage(daex_context *ctx, const daex_shuffle *shuffle,
                               const daex_echelon *echelon, int excitations, stage *s)
 {

@@ -1,4 +1,4 @@
-/* The constraints of E x' = A x + B e, the hidden ones too, found stage by stage.
+/* Luenberger's shuffle algorithm: the constraints of E x' = A x + B e, the hidden ones too.
  *
  * A left kernel W of E gives the constraints W (A x + B e) = 0. Their derivatives replace the rows
  * that W showed to be dependent, which gives the next E. The number of stages to a nonsingular E is

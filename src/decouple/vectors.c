@@ -1,11 +1,6 @@
-/* The maps of a decoupled system on one full vector. See split.h for the formulas. */
+/* The maps of a decoupled system on one full vector. See bordered.h for the formulas. */
 #include "base/memory.h"
 #include "decouple/bordered.h"
-
-enum {
-    SETTLING_STEPS = 8, /* of the power iteration, before its growth is measured */
-    MEASURED_STEPS = 8
-};
 
 daex_status daex_decoupled_apply_T(daex_context *ctx, const daex_decoupled *system,
                                    const double *xi, double *x)
@@ -49,30 +44,4 @@ daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system,
     DAEX_TRY(DAEX_NEW(ctx, x, system->size));
     DAEX_TRY(daex_decoupled_apply_T(ctx, system, xi, x));
     return solve_rate(ctx, system, &system->dae->A, x, e, rate);
-}
-
-/* The mean growth of Ap^k v. Unlike a Rayleigh quotient, it serves for complex pairs too. */
-daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled *system,
-                                        double *rate)
-{
-    const int order = system->summary.order;
-    DAEX_OWNED double *v = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, v, order));
-    daex_random random = {1};
-    daex_probe_states(system, &random, v);
-    double logarithm = 0;
-    *rate = 0;
-    for (int step = 0; step < SETTLING_STEPS + MEASURED_STEPS; step++) {
-        DAEX_TRY(daex_decoupled_rate(ctx, system, v, NULL, v));
-        double growth = 0;
-        for (int k = 0; k < order; k++)
-            growth = fmax(growth, fabs(v[k]) / system->units.column[system->state[k].variable]);
-        if (!isnormal(growth))
-            return DAEX_OK;
-        for (int k = 0; k < order; k++)
-            v[k] /= growth;
-        logarithm += step < SETTLING_STEPS ? 0 : log(growth);
-    }
-    *rate = exp(logarithm / MEASURED_STEPS);
-    return DAEX_OK;
 }

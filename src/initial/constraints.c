@@ -1,7 +1,8 @@
 /* The consistent initial set as constraints on the states: the image of the domain under the map.
  *
- * Elimination finds the rows. Their bounds are then held against the set itself, so that rounding
- * can neither cut a real part off nor leave a reader with exact arithmetic an empty set. */
+ * Fourier-Motzkin elimination finds the rows. Each bound is then compared with the row's range over
+ * the set itself, and widened if need be, so that rounding can neither cut off a part of the set
+ * nor make it empty for a reader that has exact arithmetic. */
 #include "base/memory.h"
 #include "initial/initial_set.h"
 #include "polyhedra/polyhedron.h"

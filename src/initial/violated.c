@@ -74,7 +74,7 @@ static bool is_candidate(const daex_sparse *constraints, int row, const int *rea
     return layer == 1 ? unknown == 0 : known > 0;
 }
 
-/* Appends the laws to the set, nearest to the statements first, and lists which they are. */
+/* Appends the constraints to the set, nearest to the statements first, and lists which they are. */
 static daex_status add_candidates(daex_context *ctx, const daex_sparse *constraints,
                                   daex_constraints *set, int *chosen_row, int *count)
 {

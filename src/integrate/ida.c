@@ -12,13 +12,13 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 enum {
-    STEPS_A_LAP = 100,  /* between two reports of progress, and two looks at the pace */
+    STEPS_A_LAP = 100,  /* between two reports of progress, and two looks by the order control */
     MOST_FAILURES = 60, /* of one step, each of which shortens it */
     MOST_LAPS_AN_INSTANT = 50000,
 };
 
-/* IDA's own time starts from 0 on each piece, so that the first steps after a late jump can be as
- * short as they must. */
+/* IDA's own time starts from 0 on each interval, so that the first steps after a late jump can be
+ * as short as they must. */
 struct daex_ida {
     daex_context *ctx;
     const daex_dae *dae;
@@ -30,7 +30,7 @@ struct daex_ida {
     daex_lap before; /* IDA's count of steps and its time when this lap began */
     double analysed; /* the shift for which KLU last chose its pivots */
     double horizon;
-    double span;        /* of the piece, as far as it is integrated */
+    double span;        /* of the interval, as far as it is integrated */
     daex_status status; /* of the last failed callback */
     int undefined;      /* the last term that was not finite in this call, or -1 */
     SUNContext sundials;

@@ -9,7 +9,7 @@
 typedef struct daex_ida daex_ida;
 
 /* Only the differential unknowns, which come first, have their error controlled. It is relative
- * to the largest size that each has had, or to `least` if that is more. The field and the piece
+ * to the largest size that each has had, or to `least` if that is more. The field and the interval
  * must outlive the handle, which frees itself: `DAEX_OWNED_IDA daex_ida *ida = NULL;`. */
 daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_vector_field *field,
                          daex_interval *interval, double horizon, const double *least,
@@ -17,9 +17,9 @@ daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_v
 void daex_ida_free_at(daex_ida **ida);
 #define DAEX_OWNED_IDA __attribute__((cleanup(daex_ida_free_at)))
 
-/* Starts at the beginning of the piece, from a consistent y and its rate. */
+/* Starts at the beginning of the interval, from a consistent y and its rate. */
 daex_status daex_ida_start(daex_ida *ida, const double *y, const double *rate);
-/* Sets y at a time t within the piece and the horizon. */
+/* Sets y at a time t within the interval and the horizon. */
 daex_status daex_ida_advance(daex_ida *ida, double t, double *y);
 
 #endif

@@ -1,4 +1,4 @@
-/* A system's implicit form, ready to integrate.
+/* The implicit ODE Ep xp' = Ap xp + Bp e of a system, ready to integrate.
  *
  * The unknowns y are xp. Only if a term's argument holds an algebraic variable do they go on with
  * xq, whose equations the integrator then solves along with the differential ones. */

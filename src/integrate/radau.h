@@ -12,7 +12,7 @@
 typedef struct daex_radau daex_radau;
 
 /* `forcing` is variables x signals. Each step is `unit` times a power of two. The system must
- * outlive the stepper. A handle frees itself: `DAEX_OWNED_RADAU daex_radau *s = NULL;`. */
+ * outlive the integrator. A handle frees itself: `DAEX_OWNED_RADAU daex_radau *s = NULL;`. */
 daex_status daex_radau_new(daex_context *ctx, const daex_decoupled *system,
                            const daex_sparse *forcing, const daex_sparse *flow, double unit,
                            daex_radau **radau);

@@ -1,4 +1,4 @@
-/* One sparse row being summed from terms that come in any order. */
+/* A sparse accumulator: one row being summed from terms that come in any order. */
 #ifndef DAEX_LINALG_ACCUMULATOR_H
 #define DAEX_LINALG_ACCUMULATOR_H
 

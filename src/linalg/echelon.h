@@ -1,4 +1,4 @@
-/* Sparse Gaussian elimination that reveals rank, on numbers that know their noise. */
+/* Sparse Gaussian elimination that reveals rank, in stochastic arithmetic. */
 #ifndef DAEX_LINALG_ECHELON_H
 #define DAEX_LINALG_ECHELON_H
 

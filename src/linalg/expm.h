@@ -11,8 +11,9 @@ daex_status daex_expm_minus_identity(daex_context *ctx, const daex_dense *a, dou
 /* out = exp(t a) */
 daex_status daex_expm(daex_context *ctx, const daex_dense *a, double t, daex_dense *out);
 
-/* The exponential over one step and over halves, quarters, ... of it, which the squarings pass
- * through anyway. They carry a vector over any part of the step for the price of a few products. */
+/* Dyadic exponentials: those over one step and over halves, quarters, ... of it, which the
+ * squarings pass through anyway. They carry a vector over any part of the step in a few products.
+ */
 typedef struct daex_dyadic_expm {
     double step;
     int squarings;

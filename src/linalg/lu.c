@@ -3,33 +3,16 @@
 #include "base/memory.h"
 #include "linalg/balance.h"
 #include "linalg/lu_factors.h"
+#include "linalg/pivot_growth.h"
 
-#include <klu.h>
 #include <math.h>
 #include <string.h>
 
 static const double PIVOT_THRESHOLD = 0.1; /* KLU's own 0.001 suits circuits alone */
-static const double MOST_GROWTH = 1e6;
+static const double FAIR_GROWTH = 1e6;     /* which refinement makes up for */
 enum {
     MOST_REFINEMENTS = 4
 };
-
-typedef enum klu_ordering {
-    ORDER_AMD,
-    ORDER_COLAMD,
-} klu_ordering;
-
-typedef struct klu_objects {
-    klu_common common;
-    klu_symbolic *symbolic;
-    klu_numeric *numeric;
-} klu_objects;
-
-static void klu_objects_clear(klu_objects *klu)
-{
-    klu_free_numeric(&klu->numeric, &klu->common);
-    klu_free_symbolic(&klu->symbolic, &klu->common);
-}
 
 void daex_lu_clear(daex_lu *lu)
 {
@@ -65,7 +48,7 @@ static daex_status add_edges(daex_context *ctx, const daex_sparse *factor, int k
     return DAEX_OK;
 }
 
-static void number_nodes(const klu_objects *klu, int *l_node, int *u_node, int *position)
+static void number_nodes(const daex_klu *klu, int *l_node, int *u_node, int *position)
 {
     const int size = klu->symbolic->n, *block = klu->symbolic->R;
     for (int b = 0; b < klu->symbolic->nblocks; b++)
@@ -76,7 +59,7 @@ static void number_nodes(const klu_objects *klu, int *l_node, int *u_node, int *
         }
 }
 
-static daex_status link_nodes(daex_context *ctx, klu_objects *klu, int size, daex_lu_factors *f)
+static daex_status link_nodes(daex_context *ctx, daex_klu *klu, int size, daex_lu_factors *f)
 {
     DAEX_AUTO(daex_sparse) l = {0}, u = {0}, off = {0}, columns = {.cols = 2 * size};
     DAEX_OWNED int *l_node = NULL;
@@ -114,7 +97,7 @@ static daex_status link_nodes(daex_context *ctx, klu_objects *klu, int size, dae
 
 /* AMD's order is the sparser one only if the pivots stay on the diagonal; if they leave it, the
  * factors can fill completely. COLAMD's bound on fill holds for any pivots. */
-static klu_ordering choose_ordering(const daex_sparse *columns)
+static daex_ordering choose_ordering(const daex_sparse *columns)
 {
     int weak = 0;
     for (int j = 0; j < columns->rows; j++) {
@@ -123,45 +106,21 @@ static klu_ordering choose_ordering(const daex_sparse *columns)
             others += columns->column[p] == j ? 0 : fabs(columns->value[p]);
         weak += fabs(daex_sparse_at(columns, j, j)) < others / 2;
     }
-    return weak <= columns->rows / 100 ? ORDER_AMD : ORDER_COLAMD;
-}
-
-/* Returns how much the factors' columns have grown against the matrix's; 0 if KLU failed. */
-static double run_klu(const daex_sparse *columns, double threshold, klu_ordering ordering,
-                      klu_objects *klu)
-{
-    klu_objects_clear(klu);
-    klu_defaults(&klu->common);
-    klu->common.tol = threshold;
-    klu->common.scale = 0;
-    klu->common.ordering = (int)ordering;
-    klu->symbolic = klu_analyze(columns->rows, columns->start, columns->column, &klu->common);
-    if (klu->symbolic)
-        klu->numeric = klu_factor(columns->start, columns->column, columns->value, klu->symbolic,
-                                  &klu->common);
-    if (!klu->numeric)
-        return 0;
-    klu_rgrowth(columns->start, columns->column, columns->value, klu->symbolic, klu->numeric,
-                &klu->common);
-    return 1 / klu->common.rgrowth;
+    return weak <= columns->rows / 100 ? DAEX_ORDER_AMD : DAEX_ORDER_COLAMD;
 }
 
 static daex_status factor(daex_context *ctx, daex_lu *lu)
 {
     daex_lu_factors *f = lu->factors;
     const daex_sparse *columns = &f->matrix[DAEX_TRANSPOSED];
-    DAEX_AUTO(klu_objects) klu = {0};
-    /* Along a chain, growth can be exponential. Strict pivots, or else another order, stop it. */
-    if (run_klu(columns, PIVOT_THRESHOLD, choose_ordering(columns), &klu) > MOST_GROWTH &&
-        run_klu(columns, 1, ORDER_COLAMD, &klu) > MOST_GROWTH)
-        run_klu(columns, 1, ORDER_AMD, &klu);
+    DAEX_AUTO(daex_klu) klu = {0};
+    const daex_klu_attempt attempts[] = {
+        {PIVOT_THRESHOLD, choose_ordering(columns)}, {1, DAEX_ORDER_COLAMD}, {1, DAEX_ORDER_AMD}};
+    daex_klu_factor(columns, columns->value, attempts, DAEX_LENGTH(attempts), FAIR_GROWTH, &klu);
     if (klu.common.status == KLU_SINGULAR)
         return DAEX_OK;
-    if (klu.common.status == KLU_TOO_LARGE)
-        return DAEX_FAIL(ctx, DAEX_LIMIT, "the factors of a matrix of %d rows are too large",
-                         lu->size);
     if (!klu.numeric)
-        return daex_no_memory(ctx);
+        return daex_klu_fail(ctx, &klu.common, lu->size);
     lu->regular = true;
     return link_nodes(ctx, &klu, lu->size, f);
 }

@@ -1,13 +1,12 @@
 #include "linalg/shifted.h"
 
 #include "base/memory.h"
+#include "linalg/pivot_growth.h"
 
-#include <klu.h>
 #include <limits.h>
 #include <math.h>
 
-/* Small pivots keep the factors sparse, but along a ring their growth compounds. Factors that grew
- * by more than FAIR_GROWTH are made again with the largest pivots. */
+/* These solves are not refined, so less growth is fair than in linalg/lu.c. */
 static const double PIVOT_THRESHOLD = 0.01, FAIR_GROWTH = 1e4, MOST_GROWTH = 1e8;
 enum {
     SHARED_ENTRIES = 10000 /* from which threads pay */
@@ -16,11 +15,6 @@ enum {
 struct daex_pencil_analysis {
     klu_common common;
     klu_symbolic *symbolic;
-};
-
-struct daex_shifted_factors {
-    klu_common common;
-    klu_numeric *numeric;
 };
 
 void daex_pencil_clear(daex_pencil *pencil)
@@ -37,7 +31,7 @@ void daex_pencil_clear(daex_pencil *pencil)
 void daex_shifted_clear(daex_shifted *lu)
 {
     if (lu->factors)
-        klu_z_free_numeric(&lu->factors->numeric, &lu->factors->common);
+        daex_klu_clear(lu->factors);
     free(lu->factors);
     free(lu->row);
     free(lu->column);
@@ -59,14 +53,6 @@ static daex_status merge_column(daex_context *ctx, const daex_sparse *e, const d
     return daex_sparse_end_row(ctx, &pencil->columns);
 }
 
-static daex_status failure(daex_context *ctx, const daex_pencil *pencil, const klu_common *common)
-{
-    if (common->status == KLU_OUT_OF_MEMORY)
-        return daex_no_memory(ctx);
-    return DAEX_FAIL(ctx, DAEX_LIMIT, "the factors of a matrix of %d rows are too large",
-                     pencil->columns.rows);
-}
-
 daex_status daex_pencil_init(daex_context *ctx, const daex_sparse *e, const daex_sparse *a,
                              const daex_balance *units, daex_pencil *pencil)
 {
@@ -84,11 +70,10 @@ daex_status daex_pencil_init(daex_context *ctx, const daex_sparse *e, const daex
     DAEX_TRY(DAEX_NEW(ctx, pencil->analysis, 1));
     klu_common *common = &pencil->analysis->common;
     klu_defaults(common);
-    common->tol = PIVOT_THRESHOLD;
-    common->scale = 0;
+
     pencil->analysis->symbolic =
         klu_analyze(a->rows, pencil->columns.start, pencil->columns.column, common);
-    return pencil->analysis->symbolic ? DAEX_OK : failure(ctx, pencil, common);
+    return pencil->analysis->symbolic ? DAEX_OK : daex_klu_fail(ctx, common, a->rows);
 }
 
 static daex_status scale(daex_context *ctx, daex_pencil *pencil, double complex p, daex_shifted *lu)
@@ -103,21 +88,6 @@ static daex_status scale(daex_context *ctx, daex_pencil *pencil, double complex 
     return daex_equilibrate(ctx, &pencil->columns, lu->column, lu->row);
 }
 
-/* Returns how much the entries grew: INFINITY if there are no factors. */
-static double eliminate(const daex_pencil *pencil, double *value, daex_shifted_factors *factors)
-{
-    const daex_sparse *m = &pencil->columns;
-    klu_symbolic *symbolic = pencil->analysis->symbolic;
-    klu_common *common = &factors->common;
-    klu_z_free_numeric(&factors->numeric, common);
-    factors->numeric = klu_z_factor(m->start, m->column, value, symbolic, common);
-    if (!factors->numeric)
-        return INFINITY;
-    klu_z_flops(symbolic, factors->numeric, common);
-    klu_z_rgrowth(m->start, m->column, value, symbolic, factors->numeric, common);
-    return 1 / common->rgrowth;
-}
-
 static void factor(const daex_pencil *pencil, double complex p, double complex *value,
                    daex_shifted *lu)
 {
@@ -125,19 +95,17 @@ static void factor(const daex_pencil *pencil, double complex p, double complex *
     for (int j = 0; j < m->rows; j++)
         for (int q = m->start[j]; q < m->start[j + 1]; q++)
             value[q] = (p * pencil->e[q] - pencil->a[q]) * (lu->row[m->column[q]] * lu->column[j]);
-    klu_common *common = &lu->factors->common;
-    *common = pencil->analysis->common;
-    double growth = eliminate(pencil, (double *)value, lu->factors);
-    if (!(growth <= FAIR_GROWTH) && common->status >= KLU_OK) {
-        common->tol = 1;
-        growth = eliminate(pencil, (double *)value, lu->factors);
-    }
-    const klu_numeric *numeric = lu->factors->numeric;
-    lu->regular = growth <= MOST_GROWTH;
-    if (!numeric)
+    static const daex_klu_attempt attempts[] = {{PIVOT_THRESHOLD, DAEX_ORDER_GIVEN},
+                                                {1, DAEX_ORDER_GIVEN}};
+    daex_klu *klu = lu->factors;
+    *klu = (daex_klu){.is_complex = true, .symbolic = pencil->analysis->symbolic};
+    daex_klu_factor(m, (double *)value, attempts, DAEX_LENGTH(attempts), FAIR_GROWTH, klu);
+    lu->regular = klu->growth <= MOST_GROWTH;
+    if (!klu->numeric)
         return;
-    lu->entries = (double)numeric->lnz + numeric->unz + numeric->nzoff;
-    lu->operations = common->flops;
+    klu_z_flops(klu->symbolic, klu->numeric, &klu->common);
+    lu->entries = (double)klu->numeric->lnz + klu->numeric->unz + klu->numeric->nzoff;
+    lu->operations = klu->common.flops;
 }
 
 daex_status daex_shifted_factor(daex_context *ctx, daex_pencil *pencil, const double complex *p,
@@ -163,7 +131,7 @@ daex_status daex_shifted_factor(daex_context *ctx, daex_pencil *pencil, const do
         factor(pencil, p[i], value + (size_t)i * (size_t)entries, &lu[i]);
     for (int i = 0; i < count; i++)
         if (lu[i].factors->common.status < KLU_OK)
-            return failure(ctx, pencil, &lu[i].factors->common);
+            return daex_klu_fail(ctx, &lu[i].factors->common, size);
     return DAEX_OK;
 }
 

@@ -7,7 +7,7 @@
 #include <complex.h>
 
 typedef struct daex_pencil_analysis daex_pencil_analysis;
-typedef struct daex_shifted_factors daex_shifted_factors;
+typedef struct daex_klu daex_klu;
 
 typedef struct daex_pencil {
     const daex_balance *units;
@@ -22,7 +22,7 @@ typedef struct daex_shifted {
     bool regular;               /* false if there are no stable factors to solve with */
     double entries, operations; /* in the factors, and to find them */
     double *row, *column;       /* scale */
-    daex_shifted_factors *factors;
+    daex_klu *factors;
 } daex_shifted;
 
 void daex_pencil_clear(daex_pencil *pencil);

@@ -1,4 +1,4 @@
-/* Numbers that know their own rounding noise.
+/* Stochastic arithmetic: numbers that carry samples of their own rounding error.
  *
  * Beside its value, a number carries a few samples of its error: the first-order effect of a random
  * change in the last bit of every datum and of every sum on its way. Errors that cancel in the

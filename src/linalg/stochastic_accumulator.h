@@ -1,4 +1,4 @@
-/* One row of noisy numbers being summed, as linalg/accumulator.h does for plain ones. */
+/* The sparse accumulator of linalg/accumulator.h, for stochastic numbers. */
 #ifndef DAEX_LINALG_STOCHASTIC_ACCUMULATOR_H
 #define DAEX_LINALG_STOCHASTIC_ACCUMULATOR_H
 
@@ -24,7 +24,7 @@ void daex_stochastic_accumulator_add_row(daex_stochastic_accumulator *accumulato
 daex_stochastic daex_stochastic_accumulator_take(daex_stochastic_accumulator *accumulator,
                                                  daex_noise *noise, int column);
 
-/* Appends what was not yet taken to m, as a finished row, and empties the tally. */
+/* Appends what was not yet taken to m, as a finished row, and empties the accumulator. */
 daex_status daex_stochastic_accumulator_flush(daex_context *ctx,
                                               daex_stochastic_accumulator *accumulator,
                                               daex_noise *noise, daex_stochastic_matrix *m);

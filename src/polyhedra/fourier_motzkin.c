@@ -1,5 +1,5 @@
 /* Projection of a polyhedron: substitution where an equality holds the column, and otherwise
- * Fourier-Motzkin elimination, with linear programs to weed out the redundant rows. */
+ * Fourier-Motzkin elimination, with linear programs to drop the redundant rows. */
 #include "base/memory.h"
 #include "linalg/accumulator.h"
 #include "polyhedra/polyhedron.h"
@@ -7,7 +7,7 @@
 
 enum {
     MAX_NEW_ROWS = 600,   /* from one elimination */
-    MAX_PRUNED = 2000,    /* rows of a set that is still worth weeding */
+    MAX_PRUNED = 2000,    /* rows of a set that is still worth testing for redundant ones */
     MAX_WORK = 100000000, /* entries visited */
 };
 

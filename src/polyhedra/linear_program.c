@@ -134,8 +134,8 @@ static double worst_miss(const daex_lp *lp, bool optimum)
     return worst;
 }
 
-/* Where all the terms of a row should be zero, noise is all of their size. A miss that is far below
- * both the unit and every stated bound is no miss. */
+/* If every term of a row should be zero, its computed terms are rounding errors and give no scale.
+ * So a miss is also accepted if it is far below both the row's unit and every stated bound. */
 static double negligible_miss(const daex_lp *lp)
 {
     const int rows = lp->scaled.rows;

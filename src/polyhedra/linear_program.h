@@ -6,7 +6,7 @@
 #include "polyhedra/simplex.h"
 
 typedef struct daex_lp {
-    /* The caller fills these three; daex_lp_prepare allocates `doubt` if it is NULL. */
+    /* The caller fills these three; daex_lp_prepare allocates `error_bound` if it is NULL. */
     daex_constraints rows;
     daex_bound *box;     /* for each column */
     double *error_bound; /* for each row: how far rounding may already have moved its bounds */

@@ -8,8 +8,8 @@
 daex_status daex_polyhedron_ranges(daex_context *ctx, const daex_constraints *set,
                                    const daex_sparse *rows, daex_bound *range, bool *empty);
 
-/* The shadow of the set on its first `kept` coordinates. *exact is false if it had to be enlarged.
- * An empty shadow has an empty row whose bounds leave out 0. */
+/* The projection of the set on its first `kept` coordinates. *exact is false if it had to be
+ * enlarged. An empty projection has an empty row whose bounds leave out 0. */
 daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *set, int kept,
                                     daex_constraints *out, bool *exact);
 

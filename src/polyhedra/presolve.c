@@ -1,5 +1,6 @@
 /* Turns rows with one open column into bounds, and substitutes each column that this fixes.
- * Every derived bound carries its doubt: how far the rounding of its terms may have moved it. */
+ * Every derived bound carries an error bound: how far the rounding of its terms may have moved it.
+ */
 #include "base/memory.h"
 #include "polyhedra/region.h"
 

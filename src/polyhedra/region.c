@@ -83,7 +83,7 @@ static daex_status fill_parts(daex_context *ctx, daex_region *region, const int 
     return DAEX_OK;
 }
 
-/* Hands each part its rows' doubts, and decides it when it has them all. */
+/* Hands each part its rows' error bounds, and decides it when it has them all. */
 static daex_status decide_parts(daex_context *ctx, daex_region *region)
 {
     daex_presolved *form = &region->form;

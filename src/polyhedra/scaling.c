@@ -1,6 +1,9 @@
-/* A unit is the width of a bound, and units spread from there along the matrix. They start from all
- * the bounds at once. Rival units start from a row only if they have not yet spread to it, so they
- * keep the matrix's entries alike however much the rows' widths differ. */
+/* The unit of a row or a column is the width of its bounds, if it has any. The others get theirs
+ * from the matrix, breadth first: an entry a links a column of unit c to a row of unit |a| c.
+ *
+ * The first scaling starts that search from all bounds at once. The second, its rival, starts from
+ * a row's bound only if the search has not reached the row yet, so it keeps the scaled entries near
+ * 1 however much the rows' widths differ. */
 #include "polyhedra/scaling.h"
 
 #include "base/memory.h"

@@ -4,9 +4,7 @@
 
 #include "base/digits.h"
 #include "base/memory.h"
-#include "base/random.h"
-#include "linalg/kernel.h"
-#include "linalg/lu.h"
+
 #include "signals/waveform.h"
 
 #include <math.h>
@@ -14,8 +12,7 @@
 #include <string.h>
 
 enum {
-    CYCLES = 5,
-    SWEEPS = 40, /* of which the first half is not counted */
+    CYCLES = 5
 };
 
 static const double AFFORDABLE_WORK = 4e9; /* of Radau: some seconds */
@@ -42,41 +39,6 @@ static double drive_horizon(const daex_drive *drive)
     return time > 0 && isfinite(time) ? rounded_up(time) : 0;
 }
 
-/* 1 / |lambda| for the eigenvalue nearest 0, by inverse iteration; 0 if A is singular. */
-static daex_status slowest_time(daex_context *ctx, const daex_decoupled *system, double *time)
-{
-    const daex_symbols *symbols = system->dae->symbols;
-    const daex_dae *dae = system->dae;
-    const int n = symbols->variables.count;
-    DAEX_AUTO(daex_kernel) kernel = {0};
-    DAEX_AUTO(daex_lu) lu = {0};
-    DAEX_OWNED double *x = NULL;
-    *time = 0;
-    DAEX_TRY(daex_kernel_find(ctx, &dae->A, 0, &kernel));
-    if (kernel.rank == n)
-        DAEX_TRY(daex_lu_factor(ctx, &dae->A, &lu));
-    if (!lu.regular)
-        return DAEX_OK;
-    DAEX_TRY(DAEX_NEW(ctx, x, 2 * (size_t)n));
-    double *next = x + n, growth = 0;
-    daex_random random = {1};
-    for (int i = 0; i < n; i++)
-        x[i] = daex_random_probe(&random) * system->units.column[i];
-    for (int sweep = 0; sweep < SWEEPS; sweep++) {
-        memset(next, 0, (size_t)n * sizeof *next);
-        daex_sparse_apply(&dae->E, 1, x, next);
-        daex_lu_solve(&lu, DAEX_PLAIN, next, x);
-        double size = 0;
-        for (int i = 0; i < n; i++)
-            size = fmax(size, fabs(next[i]) / system->units.column[i]);
-        for (int i = 0; i < n; i++)
-            x[i] = next[i] / size;
-        growth += 2 * sweep >= SWEEPS ? log(size) : 0;
-    }
-    *time = exp(2 * growth / SWEEPS);
-    return DAEX_OK;
-}
-
 daex_status daex_scenario_horizon(daex_context *ctx, const daex_scenario *scenario, double *horizon)
 {
     *horizon = 0;
@@ -86,7 +48,7 @@ daex_status daex_scenario_horizon(daex_context *ctx, const daex_scenario *scenar
         return DAEX_OK;
     double time = 0;
     if (scenario->system->summary.order > 0)
-        DAEX_TRY(slowest_time(ctx, scenario->system, &time));
+        DAEX_TRY(daex_decoupled_slowest_time(ctx, scenario->system, &time));
     if (!(time > 0 && isfinite(time)))
         time = 2 / scenario->system->units.rate;
     *horizon = rounded_up(CYCLES * time);

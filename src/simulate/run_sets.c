@@ -1,4 +1,5 @@
-/* The sets of one run: the model's, with drives and given values in place of what they overrule. */
+/* The sets of one run: the specification's, with drives and given values in place of what they
+ * overrule. */
 #include "simulate/initial_point.h"
 
 #include "base/memory.h"

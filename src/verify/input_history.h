@@ -16,7 +16,7 @@ typedef struct daex_input_history {
 } daex_input_history;
 
 void daex_input_history_clear(daex_input_history *history);
-/* tube->tied is 0 if nothing ties the steps together. */
+/* history->tied is 0 if nothing ties the steps together. */
 daex_status daex_input_history_build(daex_context *ctx, const daex_augmented *augmented,
                                      const daex_initial_set *start, double step,
                                      daex_input_history *history);

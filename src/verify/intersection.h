@@ -1,4 +1,4 @@
-/* Whether the reachable set meets one unsafe set. */
+/* Whether the reachable set at one instant intersects an unsafe set. */
 #ifndef DAEX_VERIFY_INTERSECTION_H
 #define DAEX_VERIFY_INTERSECTION_H
 
@@ -14,7 +14,7 @@ typedef struct daex_intersection {
 } daex_intersection;
 
 void daex_intersection_clear(daex_intersection *intersection);
-/* Row i of the set is factor[i] times the watched row row[i]. */
+/* Row i of the set is factor[i] times the observed row row[i]. */
 daex_status daex_intersection_init(daex_context *ctx, const daex_reach *reach,
                                    const daex_constraints *set, const int *row,
                                    const double *factor, daex_intersection *intersection);

@@ -7,7 +7,7 @@
 typedef struct daex_observed {
     daex_sparse rows; /* over the symbols, and then a constant */
     daex_names names;
-    /* Row i of unsafe set k is factor[first[k] + i] times the watched row row[first[k] + i]. */
+    /* Row i of unsafe set k is factor[first[k] + i] times the observed row row[first[k] + i]. */
     int *first, *row;
     double *factor;
     int phase[2]; /* the rows of a phase plot, or -1 */

@@ -18,7 +18,7 @@ typedef struct daex_outline {
 typedef struct daex_reach_plot {
     int steps, stride, count; /* every stride-th instant and the last are drawn; `count` so far */
     double *time;
-    int bands;             /* the first watched rows */
+    int bands;             /* the first observed rows */
     double *ends;          /* for each drawn instant, the lower and upper end of each band */
     daex_outline *outline; /* for each drawn instant of a phase plot */
     daex_direction direction[2 * DAEX_MAX_PANELS]; /* down and up each band; or one in the plane */

@@ -1,8 +1,11 @@
-/* The largest value of a direction is that of the start, plus that of each lag's free signals.
+/* For a direction d, the largest value at instant k is
  *
- * Where the tube ties the lags together, adding multiples of its equations w(j) = step (w, v)(j +
- * 1) changes no value but unties them. Any multipliers give an upper bound. Those of the last
- * program stay good for many steps, so few programs are solved. */
+ *     support(start, d start(k)) + sum over j < k of support(free signals, d lag(j)).
+ *
+ * A bound on a signal that has a flow couples the terms of that sum, through the equations
+ * w(j) = step (w, v)(j + 1). Their Lagrangian relaxation separates the terms again, and is an upper
+ * bound for any multipliers. Those of the last input-history LP stay good for many steps, so few
+ * LPs are solved. */
 #include "verify/reach.h"
 
 #include "base/memory.h"
@@ -172,7 +175,7 @@ size_t daex_reach_choice_size(const daex_reach *reach)
            (size_t)reach->response.instant * reach->augmented->exosystem.free;
 }
 
-/* Replaces the start and the tied signals of a choice by the tube's best. */
+/* Replaces the start and the tied signals of a choice by the optimum of the input-history LP. */
 static daex_status attain_with_history(daex_context *ctx, daex_reach *reach,
                                        daex_direction *direction, double *choice)
 {

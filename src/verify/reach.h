@@ -5,33 +5,33 @@
 #include "verify/input_history.h"
 #include "verify/response.h"
 
-/* A weighted sum of some watched rows. It keeps the free signals' share of its largest value, so
+/* A weighted sum of some observed rows. It keeps the free signals' share of its largest value, so
  * asking at every instant costs the same each time. */
 typedef struct daex_direction {
     int count, *row;
     double *weight;
     int lags; /* in `share` */
     long double share;
-    double *carry; /* what the tube's multipliers pass on to the next lag */
-    daex_lp lp;    /* the last one of the tube */
+    double *carry; /* what the multipliers of the input-history LP pass on to the next lag */
+    daex_lp lp;    /* the input-history LP that was last solved */
 } daex_direction;
 
 void daex_direction_clear(daex_direction *direction);
 
 typedef struct daex_reach {
     const daex_augmented *augmented;
-    daex_sparse rows; /* the watched ones, then the tube's */
+    daex_sparse rows; /* the observed ones, then those that tie the steps together */
     daex_response response;
     daex_region start, signals; /* over (p, 1), and over (w, v) */
     daex_input_history history;
-    daex_direction *guard; /* each end of each of the tube's bounds */
+    daex_direction *guard; /* each end of each bound that ties the steps together */
     bool tied;             /* one of those bounds may have cut a trajectory by now */
     int ended;             /* if not 0, an instant at which they have cut them all */
     double *cost, *stage_cost, *stage_point, *costate;
 } daex_reach;
 
 void daex_reach_clear(daex_reach *reach);
-/* `watched` is over the symbols and then a constant. */
+/* `observed` is over the symbols and then a constant. */
 daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                              const daex_initial_set *start, const daex_sparse *observed,
                              double step, double checked_horizon, daex_engine engine,

@@ -1,5 +1,5 @@
 /* A row c at instant k is c G^k on the start, where G is one step of the flow. Carrying the few
- * watched rows backward through G costs the same for any size of initial set. */
+ * observed rows backward through G costs the same for any size of initial set. */
 #include "verify/response.h"
 
 #include "base/memory.h"

@@ -1,4 +1,4 @@
-/* How some watched rows at instant k depend on the start and on the free signals:
+/* How some observed rows at instant k depend on the start and on the free signals:
  *
  *     rows(k) = start(k) (p, 1) + lag(0) v(k) + lag(1) v(k - 1) + ... + lag(k - 1) v(1)
  *

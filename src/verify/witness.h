@@ -16,7 +16,7 @@ typedef struct daex_claim {
     daex_grid grid;
     int set, instant;
     const double *choice;         /* (p, 1), then v from that instant back to instant 1 */
-    const double *expected;       /* each watched row at that instant */
+    const double *expected;       /* each observed row at that instant */
     const daex_dyadic_expm *expm; /* the exponential of the search, or NULL if it had none */
 } daex_claim;
 

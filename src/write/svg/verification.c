@@ -66,7 +66,7 @@ static daex_status write_labels(daex_context *ctx, drawing *self)
     return daex_text_status(ctx, &self->note);
 }
 
-/* Narrows `side` to what an unsafe set says of one watched row, and counts those constraints. */
+/* Narrows `side` to what an unsafe set says of one observed row, and counts those constraints. */
 static int bound_row(const daex_findings *findings, int set, int row, double side[2])
 {
     const daex_observed *observed = &findings->observed;
@@ -86,7 +86,7 @@ static int bound_row(const daex_findings *findings, int set, int row, double sid
     return count;
 }
 
-/* The axes are watched rows; an x of -1 is time. */
+/* The axes are observed rows; an x of -1 is time. */
 static void add_regions(drawing *self, int x, int y)
 {
     const daex_findings *findings = self->findings;
