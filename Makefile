@@ -4,9 +4,22 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 CXXFLAGS ?= $(CFLAGS)
 
+SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+
 # Use all cores, unless the caller says otherwise or a `clean` has to come first.
 ifeq ($(MAKELEVEL)$(filter clean,$(MAKECMDGOALS)),0)
 MAKEFLAGS += -j$(shell nproc)
+endif
+
+# A recipe line that starts with $(call show,CC,FILE) prints "  CC  FILE" in place of its command,
+# and one that starts with $(Q) prints nothing. V=1 prints the commands, and `make -s` neither.
+ifeq ($(V),1)
+Q :=
+show =
+else
+Q := @
+show = @$(if $(SILENT),,printf '  %-3s %s\n' '$(1)' "$(2)"; )
+MAKEFLAGS += --no-print-directory
 endif
 
 all: $(BUILD)/daex
@@ -35,21 +48,23 @@ include $(sort $(wildcard mk/*.mk))
 
 $(BUILD)/src/%.o: src/%.c | $(GENERATED) $(filter deps,$(MAKECMDGOALS))
 	@mkdir -p $(@D)
-	$(CC) -std=c11 $(PREPROCESS) $(WARNINGS) $(CODEGEN) $(OPENMP) $(CFLAGS) -c $< -o $@
+	$(call show,CC,$<)$(CC) -std=c11 $(PREPROCESS) $(WARNINGS) $(CODEGEN) $(OPENMP) \
+	  $(CFLAGS) -c $< -o $@
 
 $(BUILD)/src/%.o: src/%.cc | $(filter deps,$(MAKECMDGOALS))
 	@mkdir -p $(@D)
-	$(CXX) -std=c++17 $(PREPROCESS) -Wall -Wextra $(WERROR) -fno-exceptions $(CODEGEN) $(CXXFLAGS) -c $< -o $@
+	$(call show,CXX,$<)$(CXX) -std=c++17 $(PREPROCESS) -Wall -Wextra $(WERROR) -fno-exceptions \
+	  $(CODEGEN) $(CXXFLAGS) -c $< -o $@
 
 $(BUILD)/libdaex.a: $(LIB_OBJECTS)
-	$(RM) $@
-	$(AR) rcs $@ $^
+	$(Q)$(RM) $@
+	$(call show,AR,$@)$(AR) rcs $@ $^
 
 $(BUILD)/daex: $(CLI_OBJECTS) $(BUILD)/libdaex.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+	$(call show,LD,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
 clean:
-	$(RM) -r $(BUILD)
+	$(call show,RM,$(BUILD))$(RM) -r $(BUILD)
 
 .PHONY: all clean
 .DELETE_ON_ERROR:

@@ -4,7 +4,7 @@ GENERATED := $(BUILD)/generated/assets.inc
 
 $(GENERATED): $(ASSETS) $(wildcard templates benchmarks)
 	@mkdir -p $(@D)
-	@for f in $(ASSETS); do \
+	$(call show,GEN,$@)for f in $(ASSETS); do \
 	  printf '{"%s", (const char *)(const unsigned char[]){\n' $$f; \
 	  od -An -v -tu1 $$f | sed 's/[0-9][0-9]*/&,/g'; echo '0}},'; \
 	done > $@

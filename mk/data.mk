@@ -5,6 +5,6 @@ DATA_AT_HAND := $(or $(DAEX_DATA),$(wildcard ../shared/data))
 DATA_ADDRESS := https://raw.githubusercontent.com/verivital/daev/0fb929786eec75967dc74c2c56c14912274af41a
 
 data: | $(filter deps,$(MAKECMDGOALS))
-	@benchmarks/data.sh "$(or $(DATA),$(DATA_AT_HAND),$(DATA_ADDRESS))" data
+	$(Q)benchmarks/data.sh "$(or $(DATA),$(DATA_AT_HAND),$(DATA_ADDRESS))" data
 
 .PHONY: data

@@ -7,16 +7,17 @@ FUZZ_FLAGS := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-r
 FUZZ_SOURCES := $(filter src/base/% src/linalg/% src/model/% src/read/%,$(LIB_SOURCES))
 
 $(BUILD)/parsers.a: $(call objects,$(FUZZ_SOURCES))
-	$(RM) $@
-	$(AR) rcs $@ $^
+	$(Q)$(RM) $@
+	$(call show,AR,$@)$(AR) rcs $@ $^
 
 $(BUILD)/fuzzer: $(call objects,tests/fuzz/fuzz.c tests/read/targets.c) $(BUILD)/parsers.a
-	$(CXX) $(CFLAGS) -fsanitize=fuzzer -Wl,--wrap=calloc,--wrap=realloc $^ $(LIBS) -o $@
+	$(call show,LD,$@)$(CXX) $(CFLAGS) -fsanitize=fuzzer -Wl,--wrap=calloc,--wrap=realloc \
+	  $^ $(LIBS) -o $@
 
 fuzz:
-	$(MAKE) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ OPENMP= WARNINGS= \
+	$(Q)$(MAKE) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ OPENMP= WARNINGS= \
 	  CFLAGS='$(FUZZ_FLAGS)'
-	@for parser in $(FUZZ); do \
+	$(Q)for parser in $(FUZZ); do \
 	  echo "== $$parser"; out=$(BUILD)/fuzz/$$parser; mkdir -p $$out; \
 	  DAEX_FUZZ=$$parser ASAN_OPTIONS=quarantine_size_mb=16 OPENBLAS_NUM_THREADS=1 $(BUILD)/fuzz/fuzzer \
 	    $$out tests/fuzz/cases/$$parser -artifact_prefix=$$out- -max_len=2048 -timeout=20 \
