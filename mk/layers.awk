@@ -3,7 +3,7 @@
 BEGIN {
     # The folders of src/, lowest first. A file may include daex.h, its own folder and earlier ones.
     # The exception is cli, which uses the library through daex.h alone.
-    LAYERS = "base linalg polyhedra model read decouple signals initial integrate simulate " \
+    LAYERS = "base linalg polyhedra model read decouple signals integrate initial simulate " \
              "verify reduce automaton write example cli"
 
     # The one folder that may include the headers of each outside library.
