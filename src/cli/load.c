@@ -1,20 +1,17 @@
 /* From the MODEL operand to a decoupled system. */
 #include "cli/cli.h"
 
+#include "base/output.h"
+
 #include <stdlib.h>
-#include <sys/stat.h>
 
 /* No output may replace the file that is being read. */
 static daex_status protect_operand(cli_call *call)
 {
     static const char *const outputs[] = {"output", "plot", "trace"};
-    struct stat model, other;
-    if (stat(call->operand, &model) != 0 || !S_ISREG(model.st_mode))
-        return DAEX_OK;
     for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++) {
         const char *path = cli_value(call, outputs[i]);
-        if (path && stat(path, &other) == 0 && other.st_dev == model.st_dev &&
-            other.st_ino == model.st_ino)
+        if (path && daex_same_file(call->operand, path))
             return cli_fail(call, "--%s %s would overwrite the model", outputs[i], path);
     }
     return DAEX_OK;

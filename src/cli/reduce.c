@@ -1,6 +1,8 @@
 /* daex reduce, and the --reduce of other commands. */
 #include "cli/reduce.h"
 
+#include "base/output.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -119,9 +121,8 @@ static daex_status describe(cli_call *call, const daex_reduction *reduction, con
     if (!stream)
         return cli_fail(call, "out of memory");
     const int n = list->first[list->blocks];
-    const char *slash = strrchr(call->operand, '/');
     if (for_file)
-        fprintf(stream, "The exact reduction of %s.\n", slash ? slash + 1 : call->operand);
+        fprintf(stream, "The exact reduction of %s.\n", daex_path_name(call->operand));
     if (for_file && list->blocks < n)
         fputs(reduction->conditional
                   ? "It holds only for starts of that model that are equal within each block.\n"

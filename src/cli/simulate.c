@@ -1,9 +1,11 @@
 /* daex simulate: one trajectory, as a table and a plot. */
 #include "cli/cli.h"
 
+#include "base/output.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 /* The items of an option that may be repeated and may hold several, between commas. */
 typedef struct list {
@@ -55,14 +57,12 @@ static daex_status read_list(cli_call *call, const char *name, size_t spare, lis
     return DAEX_OK;
 }
 
-static bool same_file(const char *a, const char *b)
+/* Whether both options are given and name one file, which need not exist yet. */
+static bool collide(const char *a, const char *b)
 {
-    struct stat first, second;
     if (!a || !b)
         return false;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return access(a, F_OK) == 0 ? daex_same_file(a, b) : strcmp(a, b) == 0;
 }
 
 static daex_status read_files(cli_call *call, request *r)
@@ -72,10 +72,10 @@ static daex_status read_files(cli_call *call, request *r)
     r->files.plot = cli_value(call, "plot");
     if (!r->files.plot)
         CLI_TRY(cli_require(call, "output", &r->files.table));
-    if (same_file(r->files.table, r->files.plot))
+    if (collide(r->files.table, r->files.plot))
         return cli_fail(call, "--output and --plot are the same file");
-    if (same_file(r->options.input_file, r->files.table) ||
-        same_file(r->options.input_file, r->files.plot))
+    if (collide(r->options.input_file, r->files.table) ||
+        collide(r->options.input_file, r->files.plot))
         return cli_fail(call, "that would overwrite the input file %s", r->options.input_file);
     CLI_TRY(read_list(call, "phase", 0, &r->phase));
     if (r->phase.count > 0 && (r->phase.count != 2 || !r->files.plot))

@@ -1,5 +1,4 @@
 /* daex verify: is an unsafe set reached at a sampled instant? */
-#include "cli/cli.h"
 #include "cli/reduce.h"
 
 #include <stdlib.h>

@@ -228,6 +228,14 @@ static daex_status rewrite(daex_context *ctx, const daex_source *source, daex_te
     return daex_text_status(ctx, out);
 }
 
+static void take_text(daex_source *source, daex_text *text)
+{
+    free(source->text);
+    source->text = text->data;
+    source->length = text->length;
+    *text = (daex_text){0};
+}
+
 /* Joins letters with their accents, which macOS and PDF viewers keep apart. */
 static daex_status compose(daex_context *ctx, daex_source *source)
 {
@@ -254,10 +262,7 @@ static daex_status compose(daex_context *ctx, daex_source *source)
         at += size;
     }
     DAEX_TRY(daex_text_status(ctx, &out));
-    free(source->text);
-    source->text = out.data;
-    source->length = out.length;
-    out = (daex_text){0};
+    take_text(source, &out);
     return DAEX_OK;
 }
 
@@ -283,10 +288,7 @@ daex_status daex_decode(daex_context *ctx, daex_source *source)
         DAEX_AUTO(daex_text) out = {0};
         bool wide = false;
         DAEX_TRY(rewrite(ctx, source, &out, &wide));
-        free(source->text);
-        source->text = out.data;
-        source->length = out.length;
-        out = (daex_text){0};
+        take_text(source, &out);
         if (wide)
             DAEX_TRY(compose(ctx, source));
     }

@@ -23,7 +23,7 @@ typedef struct daex_matrix {
     long long rows, cols; /* known even without a value */
     daex_defect defect;
     int bad_row, bad_column; /* of an entry that is not finite, from 1 */
-    double share;            /* as finest_share in model/model.h */
+    double share;            /* as finest_share in model/dae.h */
     daex_place place;        /* its file, or the statement that gave it its name */
     bool stated;             /* the model file gave it its name */
     bool used;               /* by an expression */
@@ -56,6 +56,15 @@ void daex_matrix_check_finite(daex_matrix *matrix);
 static inline double daex_finer_share(double a, double b)
 {
     return a == 0 || (b != 0 && b < a) ? b : a;
+}
+
+/* Lowers the DAE's finest share to that of a sum that was written at `place`. */
+static inline void daex_note_share(daex_dae *dae, double share, daex_place place)
+{
+    if (daex_finer_share(dae->finest_share, share) != dae->finest_share) {
+        dae->finest_share = share;
+        dae->finest_place = place;
+    }
 }
 
 /* ---- Files ---- */

@@ -1,10 +1,9 @@
 #include "reduce/loss.h"
 
 #include "base/decimal.h"
-#include "base/number.h"
+#include "base/digits.h"
 
 #include <math.h>
-#include <stdio.h>
 
 double daex_loss_tidy(double sum, double size)
 {
@@ -16,11 +15,7 @@ double daex_loss_tidy(double sum, double size)
     uint64_t unit = 1;
     for (; unit <= digits / 10 && pow(10, exponent) < 100 * error; exponent++)
         unit *= 10;
-    char text[DAEX_NUMBER_SIZE];
-    snprintf(text, sizeof text, "%llue%d", (unsigned long long)((digits + unit / 2) / unit),
-             exponent);
-    double tidy;
-    daex_number_scan(text, &tidy);
+    const double tidy = daex_decimal((digits + unit / 2) / unit, exponent);
     return fabs(tidy - fabs(sum)) <= error ? copysign(tidy, sum) : sum;
 }
 

@@ -154,13 +154,8 @@ static daex_status carry_sets(daex_context *ctx, const daex_model *model, const 
 static daex_status copy_drives(daex_context *ctx, const daex_model *model, daex_model *reduced)
 {
     DAEX_TRY(DAEX_NEW(ctx, reduced->spec.drive, model->symbols.inputs.count));
-    for (int i = 0; i < model->symbols.inputs.count; i++) {
-        daex_drive *drive = &reduced->spec.drive[i];
-        *drive = model->spec.drive[i];
-        DAEX_TRY(DAEX_NEW(ctx, drive->number, drive->count));
-        for (int k = 0; k < drive->count; k++)
-            drive->number[k] = model->spec.drive[i].number[k];
-    }
+    for (int i = 0; i < model->symbols.inputs.count; i++)
+        DAEX_TRY(daex_drive_copy(ctx, &model->spec.drive[i], &reduced->spec.drive[i]));
     return DAEX_OK;
 }
 

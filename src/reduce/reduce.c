@@ -20,7 +20,7 @@ void daex_reduction_free(daex_reduction *reduction)
 static daex_status check_request(daex_context *ctx, const daex_model *model,
                                  const daex_reduce_options *options)
 {
-    if (model->dae->terms.text.count > 0)
+    if (!daex_dae_is_linear(model->dae))
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->terms.term[0].place,
                             "exact reduction is for linear models, and %s is not linear" DAEX_HINT
                             "daex reduce --pod TOL reduces a nonlinear model approximately",

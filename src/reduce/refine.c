@@ -61,7 +61,6 @@ static daex_status find_algebraic_part(daex_context *ctx, const daex_refiner *re
     const daex_sparse *a = &refiner->model->dae->A;
     const int size = a->rows - refiner->model->dae->E.entries;
     DAEX_OWNED int *map = NULL;
-    DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_TRY(DAEX_NEW(ctx, map, a->rows));
     DAEX_TRY(DAEX_NEW(ctx, part->equation, size));
     DAEX_TRY(DAEX_NEW(ctx, part->variable, size));
@@ -72,8 +71,7 @@ static daex_status find_algebraic_part(daex_context *ctx, const daex_refiner *re
         if (!refiner->is_state[i])
             part->variable[variables++] = i;
     }
-    DAEX_TRY(daex_sparse_pick_rows(ctx, a, part->equation, size, &rows));
-    return daex_sparse_map_columns(ctx, &rows, map, size, &part->matrix);
+    return daex_sparse_submatrix(ctx, a, part->equation, size, map, size, &part->matrix);
 }
 
 /* The entry of a row that is largest among the columns not taken, or -1; *open counts those. */

@@ -36,11 +36,8 @@ void daex_starts_clear(daex_starts *starts)
 
 bool daex_starts_are_stated(const daex_model *model)
 {
-    const daex_sparse *m = &model->spec.initial.matrix;
-    for (int p = 0; p < m->entries; p++)
-        if (m->column[p] < model->symbols.variables.count)
-            return true;
-    return model->spec.start != DAEX_START_GIVEN;
+    return daex_mentions_variable(&model->symbols, &model->spec.initial) ||
+           model->spec.start != DAEX_START_GIVEN;
 }
 
 /* For each variable, whether it has a column in m. */
@@ -125,10 +122,9 @@ static daex_status list_meanings(daex_context *ctx, const hull *h, const int *nu
                                  daex_sparse *out)
 {
     for (int j = 0; j < h->symbols; j++)
-        if (number[j] >= 0) {
-            DAEX_TRY(daex_sparse_push(ctx, out, j, j < out->cols));
-            DAEX_TRY(daex_sparse_end_row(ctx, out));
-        }
+        if (number[j] >= 0)
+            DAEX_TRY(j < out->cols ? daex_sparse_add_unit_row(ctx, out, j)
+                                   : daex_sparse_end_row(ctx, out));
     for (int j = 0; j < out->cols; j++)
         if (is_pinned(h, j))
             DAEX_TRY(daex_sparse_push(ctx, out, j, h->lower[j]));

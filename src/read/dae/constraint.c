@@ -25,20 +25,12 @@ typedef struct constraint {
     int primes;
 } constraint;
 
-static int count_primes(dae_lexer *lexer)
-{
-    int primes = 0;
-    while (dae_accept(lexer, DAE_PRIME))
-        primes++;
-    return primes;
-}
-
 static bool starts_range(const dae_lexer *lexer)
 {
     dae_lexer ahead = *lexer;
     if (!dae_accept(&ahead, DAE_NAME))
         return false;
-    count_primes(&ahead);
+    dae_take_primes(&ahead);
     return ahead.token.kind == DAE_RANGE;
 }
 
@@ -51,10 +43,10 @@ static daex_status parse_range(constraint *c)
         return DAE_FAIL(r, c->member.at.place, "a constraint can hold only one range");
     c->has_range = true;
     daex_dae_advance(&r->lexer);
-    const int primes = count_primes(&r->lexer);
+    const int primes = dae_take_primes(&r->lexer);
     daex_dae_advance(&r->lexer);
     DAEX_TRY(daex_dae_range_from(r, &c->member, &c->range));
-    c->primes = count_primes(&r->lexer);
+    c->primes = dae_take_primes(&r->lexer);
     if (primes && primes != c->primes)
         return DAE_FAIL(r, c->member.at.place, "the ends of this range differ in their primes");
     return DAEX_OK;

@@ -22,8 +22,7 @@ static const shape shapes[] = {
 
 static daex_status add_number(dae_reader *r, daex_drive *drive, size_t *capacity, double number)
 {
-    if ((size_t)drive->count == *capacity)
-        DAEX_TRY(daex_grow(r->ctx, &drive->number, capacity, *capacity + 1, sizeof number));
+    DAEX_TRY(DAEX_RESERVE(r->ctx, drive->number, *capacity, drive->count + 1));
     drive->number[drive->count++] = number;
     return DAEX_OK;
 }

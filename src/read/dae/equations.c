@@ -45,10 +45,7 @@ static daex_status read_equation(dae_reader *r)
     DAEX_TRY(daex_dae_expression(r, &right));
     DAEX_TRY(daex_dae_subtract(r, &left, right));
     DAEX_TRY(daex_dae_collect(r, &left, place));
-    if (daex_finer_share(model->dae->finest_share, left.share) != model->dae->finest_share) {
-        model->dae->finest_share = left.share;
-        model->dae->finest_place = place;
-    }
+    daex_note_share(model->dae, left.share, place);
     DAEX_TRY(DAEX_RESERVE(r->ctx, model->dae->equation_place, r->place_capacity,
                           (size_t)model->dae->E.rows + 1));
     model->dae->equation_place[model->dae->E.rows] = place;

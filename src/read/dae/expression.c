@@ -98,10 +98,7 @@ static daex_status parse_primary(dae_reader *r, dae_value *value)
                                   ? "square brackets are for matrices, and for intervals after `in`"
                                   : "");
     }
-    int primes = 0;
-    while (dae_accept(lexer, DAE_PRIME))
-        primes++;
-    return daex_dae_admit(r, token.at.place, primes, value);
+    return daex_dae_admit(r, token.at.place, dae_take_primes(lexer), value);
 }
 
 static daex_status parse_power(dae_reader *r, dae_value *value)

@@ -81,11 +81,9 @@ daex_status daex_dae_function(dae_reader *r, const dae_token *name, const dae_fu
 static daex_status fail_result(const dae_reader *r, const dae_function *function, daex_place place,
                                const double argument[2], double result)
 {
-    char text[2][DAEX_NUMBER_SIZE];
-    daex_number_print(text[0], argument[0]);
-    daex_number_print(text[1], argument[1]);
-    return DAE_FAIL(r, place, "%s(%s%s%s) is %s", function->name, text[0],
-                    function->binary ? ", " : "", function->binary ? text[1] : "",
+    return DAE_FAIL(r, place, "%s(%s%s%s) is %s", function->name, daex_numeral_of(argument[0]).text,
+                    function->binary ? ", " : "",
+                    function->binary ? daex_numeral_of(argument[1]).text : "",
                     isnan(result) ? "not a real number"
                     : result == 0 ? "too small for a double"
                                   : "not finite");

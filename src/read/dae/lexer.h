@@ -68,6 +68,15 @@ static inline bool dae_accept(dae_lexer *lexer, dae_kind kind)
     return true;
 }
 
+/* Takes any primes, and returns how many there were. */
+static inline int dae_take_primes(dae_lexer *lexer)
+{
+    int primes = 0;
+    while (dae_accept(lexer, DAE_PRIME))
+        primes++;
+    return primes;
+}
+
 /* Whether the token is this keyword, in any letter case. */
 bool daex_dae_is(const dae_token *token, const char *word);
 

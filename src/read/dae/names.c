@@ -162,20 +162,15 @@ static daex_status push_formula(dae_reader *r, const dae_definition *formula, da
     return DAEX_OK;
 }
 
-static daex_status push_output(dae_reader *r, int row, dae_value *value)
+static daex_status push_output(dae_reader *r, int output, dae_value *value)
 {
-    const daex_model *model = r->model;
-    const daex_sparse *C = &model->symbols.C, *D = &model->symbols.D;
-    DAEX_TRY(
-        daex_dae_spend(r, (size_t)daex_sparse_row_size(C, row) + daex_sparse_row_size(D, row)));
-    for (int p = C->start[row]; p < C->start[row + 1]; p++)
-        DAEX_TRY(daex_dae_push(r, C->column[p], C->value[p]));
-    for (int p = D->start[row]; p < D->start[row + 1]; p++)
-        if (D->column[p] == model->symbols.inputs.count)
-            value->constant = D->value[p];
-        else
-            DAEX_TRY(daex_dae_push(r, daex_symbol_of_input(&model->symbols, D->column[p], 0),
-                                   D->value[p]));
+    const int constant = daex_symbol_count(&r->model->symbols);
+    DAEX_AUTO(daex_sparse) row = {.cols = constant + 1};
+    DAEX_TRY(daex_symbols_push_output(r->ctx, &r->model->symbols, output, &row));
+    DAEX_TRY(daex_dae_spend(r, (size_t)row.entries));
+    for (int p = 0; p < row.entries && row.column[p] < constant; p++)
+        DAEX_TRY(daex_dae_push(r, row.column[p], row.value[p]));
+    value->constant = daex_sparse_at(&row, 0, constant);
     return DAEX_OK;
 }
 
@@ -202,10 +197,8 @@ daex_status daex_dae_look_up(dae_reader *r, const dae_token *name, dae_value *va
     if (r->context == DAE_IN_CONSTANT)
         return look_up_constant(r, name, value);
     r->symbols_seen++;
-    if ((index = dae_find(&model->symbols.variables, name)) >= 0)
+    if ((index = daex_symbol_find(&model->symbols, name->at.text, (size_t)name->length)) >= 0)
         return daex_dae_push(r, index, 1);
-    if ((index = dae_find(&model->symbols.inputs, name)) >= 0)
-        return daex_dae_push(r, daex_symbol_of_input(&model->symbols, index, 0), 1);
     if ((index = dae_find(&r->formulas.names, name)) >= 0)
         return push_formula(r, &r->formulas.item[index], value);
     if ((index = dae_find(&model->symbols.outputs, name)) >= 0)

@@ -193,9 +193,8 @@ static daex_status keep_node(dae_reader *r, daex_node node, const int *moved, in
     const int operands = daex_operand_count(node.operation);
     if (node.operation == DAEX_OP_ARGUMENT) {
         DAEX_TRY(
-            daex_sparse_push_row(r->ctx, &terms->arguments, &r->nodes.arguments, node.left, 0, 1));
-        node.left = terms->arguments.rows;
-        DAEX_TRY(daex_sparse_end_row(r->ctx, &terms->arguments));
+            daex_sparse_add_row(r->ctx, &terms->arguments, &r->nodes.arguments, node.left, 0, 1));
+        node.left = terms->arguments.rows - 1;
     }
     node.left = operands > 0 ? moved[node.left] : node.left;
     node.right = operands > 1 ? moved[node.right] : 0;
@@ -206,7 +205,7 @@ daex_status daex_dae_keep_terms(dae_reader *r)
 {
     daex_terms *terms = &r->model->dae->terms;
     const dae_nodes *nodes = &r->nodes;
-    if (terms->text.count == 0)
+    if (daex_dae_is_linear(r->model->dae))
         return DAEX_OK;
     DAEX_OWNED int *moved = NULL; /* first whether a node is used, then its new index */
     DAEX_TRY(DAEX_NEW(r->ctx, moved, nodes->count));

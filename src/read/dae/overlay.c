@@ -47,9 +47,8 @@ static daex_status merge(daex_context *ctx, const overlay *o,
         bool replaced = false;
         for (int p = m->start[i]; p < m->start[i + 1]; p++)
             replaced |= replaces(o, m->column[p]);
-        if (replaced)
-            continue;
-        DAEX_TRY(daex_constraints_add_row(ctx, &merged, m, i, 0, generated->bound[i]));
+        if (!replaced)
+            DAEX_TRY(daex_constraints_copy_row(ctx, &merged, generated, i, 0));
     }
     DAEX_TRY(daex_constraints_append(ctx, &merged, own));
     daex_constraints_clear(generated);
@@ -68,13 +67,10 @@ daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
         const int symbol = assume->matrix.column[p], base = base_of(model, symbol);
         mention[base] |= symbol == base ? ASSUMES_VALUE : ASSUMES_RATE;
     }
-    bool starts_variable = false;
-    for (int p = 0; p < initial->matrix.entries; p++) {
+    for (int p = 0; p < initial->matrix.entries; p++)
         mention[initial->matrix.column[p]] |= STARTS;
-        starts_variable |= initial->matrix.column[p] < model->symbols.variables.count;
-    }
-    if (starts_variable && model->spec.start == DAEX_START_STEADY &&
-        !r->statements[DAE_START].count) {
+    if (daex_mentions_variable(&model->symbols, initial) &&
+        model->spec.start == DAEX_START_STEADY && !r->statements[DAE_START].count) {
         model->spec.start = DAEX_START_GIVEN;
         daex_report(r->ctx, DAEX_NOTE, r->statements[DAE_INITIAL].at->place,
                     "`initial` names variables, so the start is `given` and not the steady "

@@ -34,7 +34,7 @@ static bool is_empty(const daex_matrix *m)
 static daex_status find(const assembly *a, char letter, part *found)
 {
     const daex_matrices *all = a->matrices;
-    const char small = (char)(letter - 'A' + 'a');
+    const char small = (char)daex_lower_case(letter);
     const int upper = daex_names_find(&all->names, &letter, 1);
     int lower = daex_names_find(&all->names, &small, 1);
     if (lower >= 0 && all->item[lower].defect == DAEX_NOT_NUMERIC)
@@ -79,14 +79,6 @@ static daex_status fail_without_A(const assembly *a)
                         daex_text_string(&hint));
 }
 
-static void note_share(daex_model *model, const daex_matrix *m)
-{
-    if (daex_finer_share(model->dae->finest_share, m->share) != model->dae->finest_share) {
-        model->dae->finest_share = m->share;
-        model->dae->finest_place = m->place;
-    }
-}
-
 static daex_status take_pencil(assembly *a, bool from_files)
 {
     part A = {0}, E = {0};
@@ -100,7 +92,7 @@ static daex_status take_pencil(assembly *a, bool from_files)
                             A.name, A.matrix->rows, A.matrix->cols);
     a->n = (int)A.matrix->rows;
     a->model->dae->A = daex_sparse_take(&A.matrix->value);
-    note_share(a->model, A.matrix);
+    daex_note_share(a->model->dae, A.matrix->share, A.matrix->place);
 
     DAEX_TRY(find_sound(a, 'E', &E));
     if (!E.matrix) {
@@ -115,7 +107,7 @@ static daex_status take_pencil(assembly *a, bool from_files)
                             "both must be square and of one size",
                             E.name, E.matrix->rows, E.matrix->cols, A.name, a->n, a->n);
     a->model->dae->E = daex_sparse_take(&E.matrix->value);
-    note_share(a->model, E.matrix);
+    daex_note_share(a->model->dae, E.matrix->share, E.matrix->place);
     return DAEX_OK;
 }
 
@@ -149,9 +141,7 @@ static daex_status take_port(const assembly *a, char letter, bool pad, daex_spar
     *out = daex_sparse_take(m);
     if (!by_rows)
         out->cols = a->n;
-    while (by_rows && out->rows < a->n)
-        DAEX_TRY(daex_sparse_end_row(a->ctx, out));
-    return DAEX_OK;
+    return by_rows ? daex_sparse_pad(a->ctx, out, a->n) : DAEX_OK;
 }
 
 static daex_status take_feedthrough(const assembly *a, int outputs, int inputs)

@@ -12,9 +12,7 @@ void daex_circuit_clear(daex_circuit *circuit)
                                  &circuit->globals, &circuit->instances};
     for (int i = 0; i < DAEX_LENGTH(lists); i++)
         daex_names_clear(lists[i]);
-    for (int i = 0; i < circuit->sources; i++)
-        free(circuit->drive[i].number);
-    free(circuit->drive);
+    daex_drives_free(circuit->drive, circuit->sources);
     free(circuit->element);
     free(circuit->prints.item);
     free(circuit->clamps.item);
@@ -56,6 +54,12 @@ daex_status daex_instance_enter(daex_instance *instance, daex_names *list, int *
         return DAEX_OK;
     *index = list->count;
     return daex_names_add(instance->ctx, list, key->data, key->length);
+}
+
+daex_status daex_instance_mention_element(daex_instance *instance, daex_card_word name, int *index)
+{
+    DAEX_TRY(daex_instance_element_key(instance, name));
+    return daex_instance_enter(instance, &instance->circuit->mentions, index);
 }
 
 daex_status daex_instance_node(daex_instance *instance, daex_card_word name, int *node)

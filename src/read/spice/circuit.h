@@ -85,6 +85,8 @@ daex_status daex_instance_node_key(daex_instance *instance, daex_card_word name)
 /* The index of instance->key in a list, to which it is added if it is new. */
 daex_status daex_instance_enter(daex_instance *instance, daex_names *list, int *index);
 daex_status daex_instance_node(daex_instance *instance, daex_card_word name, int *node);
+/* The index among the mentions of an element that may be defined later. */
+daex_status daex_instance_mention_element(daex_instance *instance, daex_card_word name, int *index);
 /* Replaces each mention by the element or node that it names. */
 daex_status daex_circuit_resolve(daex_context *ctx, daex_circuit *circuit);
 

@@ -200,8 +200,7 @@ static void fold_line(char *line, char *end)
     for (char *c = line; c < end; c++) {
         if (*c == '\t')
             *c = ' ';
-        if (*c >= 'A' && *c <= 'Z')
-            *c += 'a' - 'A';
+        *c = (char)daex_lower_case(*c);
         const bool apart = c == line || c[-1] == ' ';
         if (!quote && (*c == ';' || (*c == '*' && blank) || (*c == '$' && apart) ||
                        (*c == '/' && c[1] == '/' && apart))) {

@@ -68,10 +68,8 @@ static daex_status read_probe(daex_instance *instance, daex_card_word *word, dae
             return DAEX_CARD_FAIL(instance->ctx, probe->word,
                                   "expected V(NODE), V(NODE, NODE) or I(ELEMENT)");
     }
-    if (probe->current) {
-        DAEX_TRY(daex_instance_element_key(instance, first));
-        return daex_instance_enter(instance, &instance->circuit->mentions, &probe->of[0]);
-    }
+    if (probe->current)
+        return daex_instance_mention_element(instance, first, &probe->of[0]);
     DAEX_TRY(mention_node(instance, first, &probe->of[0]));
     return mention_node(instance, second, &probe->of[1]);
 }

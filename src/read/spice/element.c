@@ -73,12 +73,6 @@ static daex_status append(daex_instance *instance, daex_card_word name, const da
                           instance->key.length);
 }
 
-static daex_status mention(daex_instance *instance, daex_card_word name, int *index)
-{
-    DAEX_TRY(daex_instance_element_key(instance, name));
-    return daex_instance_enter(instance, &instance->circuit->mentions, index);
-}
-
 static daex_status read_coupling(daex_instance *instance, daex_card_word name,
                                  daex_element *element)
 {
@@ -86,7 +80,7 @@ static daex_status read_coupling(daex_instance *instance, daex_card_word name,
     daex_card_word word = daex_card_next_item(name);
     for (; daex_card_next_item(word).length && !daex_card_is_assigned(word) && coils < MAX_COUPLED;
          word = daex_card_next_item(word))
-        DAEX_TRY(mention(instance, word, &coil[coils++]));
+        DAEX_TRY(daex_instance_mention_element(instance, word, &coil[coils++]));
     if (daex_card_is(word, "k") && daex_card_is_assigned(word))
         word = daex_card_next(daex_card_next(word));
     if (coils < 2 || daex_card_next_item(word).length)
@@ -127,7 +121,7 @@ static daex_status read_control(daex_instance *instance, daex_card_word name, da
         return refuse_form(instance->ctx, name, *word);
     if (element->kind == DAEX_VCVS || element->kind == DAEX_VCCS)
         return read_nodes(instance, name, word, &element->control[0], &element->control[1]);
-    DAEX_TRY(mention(instance, *word, &element->control[0]));
+    DAEX_TRY(daex_instance_mention_element(instance, *word, &element->control[0]));
     *word = daex_card_next_item(*word);
     return DAEX_OK;
 }

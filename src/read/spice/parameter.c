@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/suggest.h"
+#include "base/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -120,8 +121,7 @@ static daex_status apply_setting(daex_context *ctx, const char *name, const char
     DAEX_OWNED char *folded = NULL;
     DAEX_TRY(daex_format(ctx, &folded, "%s", text));
     for (char *c = folded; *c; c++)
-        if (*c >= 'A' && *c <= 'Z')
-            *c += 'a' - 'A';
+        *c = (char)daex_lower_case(*c);
     const daex_card card = {.original = text, .text = folded};
     const daex_card_word span = {&card, folded, (int)strlen(folded)};
     parameter->progress = KNOWN;

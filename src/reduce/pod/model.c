@@ -193,7 +193,7 @@ daex_status daex_pod_model(daex_context *ctx, const daex_pod_source *source, int
     model->dae->place = d.full->dae->place;
     DAEX_TRY(daex_model_share_sources(ctx, model, d.full));
     DAEX_TRY(daex_names_add_all(ctx, &model->symbols.inputs, &d.full->symbols.inputs));
-    DAEX_TRY(daex_names_add_all(ctx, &model->symbols.outputs, source->view.outputs.names));
+    DAEX_TRY(daex_names_add_all(ctx, &model->symbols.outputs, daex_pod_outputs(&d.full->symbols)));
     DAEX_TRY(add_names(ctx, model, 'z', order));
     DAEX_TRY(add_names(ctx, model, 'w', d.size - order));
     DAEX_TRY(set_matrices(ctx, &d));

@@ -1,10 +1,9 @@
 /* I-POD: the smallest reduced model whose measured output error meets the tolerance. */
+#include "base/digits.h"
 #include "base/memory.h"
-#include "base/number.h"
 #include "reduce/pod/model.h"
 
 #include <math.h>
-#include <stdio.h>
 
 enum {
     EVERY_ORDER_UP_TO = 16 /* beyond it, the order grows by an eighth */
@@ -80,18 +79,12 @@ static daex_status try_order(daex_context *ctx, const daex_pod_source *source,
     return DAEX_OK;
 }
 
-/* Appends a number with two digits. */
-static void add_rounded(daex_text *text, double value)
+/* An output error to two digits, for a message. */
+static daex_numeral error_numeral(double error)
 {
-    char digits[DAEX_NUMBER_SIZE];
-    if (!isnormal(value)) {
-        daex_text_add(text, isinf(value) ? "unbounded" : "0");
-        return;
-    }
-    const int exponent = (int)floor(log10(value)) - 1;
-    snprintf(digits, sizeof digits, "%lde%d", lround(value / pow(10, exponent)), exponent);
-    daex_number_scan(digits, &value);
-    daex_text_add_number(text, value);
+    if (isinf(error))
+        return (daex_numeral){"unbounded"};
+    return daex_numeral_of(isnormal(error) ? daex_round_to_digits(error, 2) : 0);
 }
 
 static daex_status search(daex_context *ctx, const daex_pod_source *source,
@@ -107,14 +100,12 @@ static daex_status search(daex_context *ctx, const daex_pod_source *source,
         DAEX_TRY(try_order(ctx, source, plan, largest, fmax(1, tolerance), pod));
     if (pod->model && pod->training_error <= tolerance)
         return DAEX_OK;
-    DAEX_AUTO(daex_text) error = {0};
-    add_rounded(&error, pod->model ? pod->training_error : 1);
-    DAEX_TRY(daex_text_status(ctx, &error));
+    const daex_numeral error = error_numeral(pod->model ? pod->training_error : 1);
     return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->system->model->dae->place,
                         "no reduced model meets the tolerance: at order %d, the most that the "
                         "training run supports, the output error is %s%s" DAEX_HINT
                         "choose a larger tolerance, or a shorter step for more snapshots",
-                        largest, pod->model ? "" : "above ", daex_text_string(&error));
+                        largest, pod->model ? "" : "above ", error.text);
 }
 
 static daex_status test(daex_context *ctx, const daex_pod_source *source,
@@ -139,17 +130,13 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
 
 static daex_status mark_approximate(daex_context *ctx, const daex_model *full, daex_pod *pod)
 {
-    DAEX_AUTO(daex_text) text = {0};
-    daex_text_addf(&text, "I-POD from %d variables to %d; output error ",
-                   full->symbols.variables.count, pod->model->symbols.variables.count);
-    add_rounded(&text, pod->training_error);
-    daex_text_add(&text, " on the training run and ");
-    add_rounded(&text, pod->test_error);
-    daex_text_add(&text, " on a second scenario");
-    if (full->approximation)
-        daex_text_addf(&text, "; before that, %s", full->approximation);
-    DAEX_TRY(daex_text_status(ctx, &text));
-    return daex_format(ctx, &pod->model->approximation, "%s", daex_text_string(&text));
+    const char *earlier = full->approximation;
+    return daex_format(ctx, &pod->model->approximation,
+                       "I-POD from %d variables to %d; output error %s on the training run and %s "
+                       "on a second scenario%s%s",
+                       full->symbols.variables.count, pod->model->symbols.variables.count,
+                       error_numeral(pod->training_error).text, error_numeral(pod->test_error).text,
+                       earlier ? "; before that, " : "", earlier ? earlier : "");
 }
 
 static daex_status reduce(daex_context *ctx, const daex_system *system,

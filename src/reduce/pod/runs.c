@@ -14,26 +14,6 @@ enum {
 
 static const double quicker = 1.25, shrunk = 0.9;
 
-void daex_pod_outputs_clear(daex_pod_outputs *outputs)
-{
-    daex_sparse_clear(&outputs->C);
-    daex_sparse_clear(&outputs->D);
-}
-
-daex_status daex_pod_outputs_find(daex_context *ctx, const daex_model *model,
-                                  daex_pod_outputs *outputs)
-{
-    const int n = model->symbols.variables.count;
-    outputs->names =
-        model->symbols.outputs.count > 0 ? &model->symbols.outputs : &model->symbols.variables;
-    if (model->symbols.outputs.count == 0) {
-        DAEX_TRY(daex_sparse_identity(ctx, n, &outputs->C));
-        return daex_sparse_zero(ctx, n, model->symbols.inputs.count + 1, &outputs->D);
-    }
-    DAEX_TRY(daex_sparse_copy(ctx, &model->symbols.C, &outputs->C));
-    return daex_sparse_copy(ctx, &model->symbols.D, &outputs->D);
-}
-
 void daex_pod_run_clear(daex_pod_run *run)
 {
     daex_dense_clear(&run->x);
@@ -51,8 +31,8 @@ typedef struct session {
     const daex_model *model;
     const daex_decoupled *system;
     daex_scenario scenario;
-    daex_pod_outputs outputs;
-    double *e, *y, *squares;
+    daex_sparse outputs; /* affine rows over the symbols */
+    double *y, *squares;
     daex_pod_run *run; /* when recording */
     int x_stride;
     const daex_pod_measure *measure; /* when comparing */
@@ -61,11 +41,18 @@ typedef struct session {
 static void session_clear(session *s)
 {
     daex_scenario_clear(&s->scenario);
-    daex_pod_outputs_clear(&s->outputs);
-
-    free(s->e);
+    daex_sparse_clear(&s->outputs);
     free(s->y);
     free(s->squares);
+}
+
+static daex_status list_outputs(daex_context *ctx, const daex_symbols *symbols, daex_sparse *rows)
+{
+    rows->cols = daex_symbol_count(symbols) + 1;
+    for (int i = 0; i < daex_pod_outputs(symbols)->count; i++)
+        DAEX_TRY(symbols->outputs.count > 0 ? daex_symbols_push_output(ctx, symbols, i, rows)
+                                            : daex_sparse_add_unit_row(ctx, rows, i));
+    return DAEX_OK;
 }
 
 static daex_status session_init(daex_context *ctx, const daex_system *system,
@@ -79,10 +66,9 @@ static daex_status session_init(daex_context *ctx, const daex_system *system,
     daex_ivp *ivp = &s->scenario.ivp;
     if (plan->faster)
         DAEX_TRY(daex_schedule_speed_up(ctx, &ivp->schedule, quicker, &ivp->augmented.exosystem));
-    DAEX_TRY(daex_pod_outputs_find(ctx, s->model, &s->outputs));
-    DAEX_TRY(DAEX_NEW(ctx, s->e, s->model->symbols.inputs.count + 1));
-    DAEX_TRY(DAEX_NEW(ctx, s->y, s->outputs.C.rows));
-    return DAEX_NEW(ctx, s->squares, s->outputs.C.rows);
+    DAEX_TRY(list_outputs(ctx, &s->model->symbols, &s->outputs));
+    DAEX_TRY(DAEX_NEW(ctx, s->y, s->outputs.rows));
+    return DAEX_NEW(ctx, s->squares, s->outputs.rows);
 }
 
 static double seconds_now(void)
@@ -100,19 +86,16 @@ static daex_status session_run(daex_context *ctx, session *s, double *seconds)
     return DAEX_OK;
 }
 
-static void find_outputs(const session *s, const double *x, const double *u, double *y)
+static void find_outputs(const session *s, const double *values, double *y)
 {
-    for (int i = 0; i <= s->model->symbols.inputs.count; i++)
-        s->e[i] = i < s->model->symbols.inputs.count ? u[i] : 1;
-    memset(y, 0, (size_t)s->outputs.C.rows * sizeof *y);
-    daex_sparse_apply(&s->outputs.C, 1, x, y);
-    daex_sparse_apply(&s->outputs.D, 1, s->e, y);
+    memset(y, 0, (size_t)s->outputs.rows * sizeof *y);
+    daex_sparse_apply(&s->outputs, 1, values, y);
 }
 
-static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, const double *x)
+static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, const double *values)
 {
     const session *s = (const session *)self;
-    const double *u = x + s->system->size;
+    const double *x = values, *u = values + s->system->size;
     daex_pod_run *run = s->run;
     for (int j = 0; j < s->model->symbols.variables.count; j++)
         if (!(fabs(x[j]) < 1e150))
@@ -120,7 +103,7 @@ static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, con
                                 "%s grows without bound" DAEX_HINT "choose a shorter horizon",
                                 daex_names_at(&s->model->symbols.variables, j));
     if (instant % run->y_stride == 0)
-        find_outputs(s, x, u, daex_dense_column(&run->y, instant / run->y_stride));
+        find_outputs(s, values, daex_dense_column(&run->y, instant / run->y_stride));
     if (run->x.cols > 0 && instant % s->x_stride == 0) {
         memcpy(daex_dense_column(&run->x, instant / s->x_stride), x,
                (size_t)run->x.rows * sizeof *x);
@@ -144,20 +127,21 @@ static daex_status make_room(daex_context *ctx, int rows, int steps, int most, d
 static void find_norms(const session *s, daex_pod_run *run)
 {
     const double least = s->model->symbols.outputs.count > 0 ? 1e-8 : 1e-2;
-    const daex_sparse *C = &s->outputs.C;
+    const daex_sparse *rows = &s->outputs;
     double *unit = s->y, largest = 0;
     for (int k = 0; k < run->y.cols; k++)
-        for (int i = 0; i < C->rows; i++)
+        for (int i = 0; i < rows->rows; i++)
             run->norm[i] += daex_dense_column(&run->y, k)[i] * daex_dense_column(&run->y, k)[i];
-    for (int i = 0; i < C->rows; i++) {
+    for (int i = 0; i < rows->rows; i++) {
         run->norm[i] = sqrt(run->norm[i]);
         unit[i] = 0;
-        for (int p = C->start[i]; p < C->start[i + 1]; p++)
-            unit[i] += fabs(C->value[p]) * s->system->units.column[C->column[p]];
+        for (int p = rows->start[i]; p < rows->start[i + 1] && rows->column[p] < s->system->size;
+             p++)
+            unit[i] += fabs(rows->value[p]) * s->system->units.column[rows->column[p]];
         if (unit[i] > 0)
             largest = fmax(largest, run->norm[i] / unit[i]);
     }
-    for (int i = 0; i < C->rows; i++)
+    for (int i = 0; i < rows->rows; i++)
         run->norm[i] = fmax(run->norm[i], least * largest * unit[i]);
 }
 
@@ -170,7 +154,7 @@ daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const 
         s.scenario.ivp.xi[i] *= shrunk;
     run->grid = s.scenario.ivp.grid;
     const int steps = run->grid.steps;
-    DAEX_TRY(make_room(ctx, s.outputs.C.rows, steps, steps + 1, &run->y, &run->y_stride));
+    DAEX_TRY(make_room(ctx, s.outputs.rows, steps, steps + 1, &run->y, &run->y_stride));
     if (snapshots) {
         DAEX_TRY(make_room(ctx, s.model->symbols.variables.count, steps, MOST_SNAPSHOTS, &run->x,
                            &s.x_stride));
@@ -192,7 +176,7 @@ daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const 
 static double error_so_far(const session *s)
 {
     double error = 0;
-    for (int i = 0; i < s->outputs.C.rows; i++) {
+    for (int i = 0; i < s->outputs.rows; i++) {
         if (!isfinite(s->squares[i]))
             return INFINITY;
         if (s->squares[i] > 0)
@@ -201,15 +185,15 @@ static double error_so_far(const session *s)
     return error;
 }
 
-static daex_status compare(daex_context *ctx, daex_recorder *self, int instant, const double *x)
+static daex_status compare(daex_context *ctx, daex_recorder *self, int instant,
+                           const double *values)
 {
     const session *s = (const session *)self;
-    const double *u = x + s->system->size;
     const daex_pod_run *full = s->measure->full;
     if (instant % full->y_stride != 0)
         return DAEX_OK;
     const double *expected = daex_dense_column(&full->y, instant / full->y_stride);
-    find_outputs(s, x, u, s->y);
+    find_outputs(s, values, s->y);
     for (int i = 0; i < full->y.rows; i++)
         s->squares[i] += (s->y[i] - expected[i]) * (s->y[i] - expected[i]);
     if (error_so_far(s) > s->measure->limit)

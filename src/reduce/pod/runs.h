@@ -7,15 +7,12 @@
 #include "linalg/dense.h"
 #include "simulate/scenario.h"
 
-/* Rows of x + rows of (u, 1), with names: a model's outputs, or its variables if it has none. */
-typedef struct daex_pod_outputs {
-    daex_sparse C, D;
-    const daex_names *names;
-} daex_pod_outputs;
-
-void daex_pod_outputs_clear(daex_pod_outputs *outputs);
-daex_status daex_pod_outputs_find(daex_context *ctx, const daex_model *model,
-                                  daex_pod_outputs *outputs);
+/* The names of what a reduced model must reproduce: the outputs, or the variables if there are
+ * none. */
+static inline const daex_names *daex_pod_outputs(const daex_symbols *symbols)
+{
+    return symbols->outputs.count > 0 ? &symbols->outputs : &symbols->variables;
+}
 
 /* How a run departs from what the model says. Zeroed, it does not. */
 typedef struct daex_pod_plan {

@@ -7,11 +7,6 @@
 
 #include <math.h>
 
-static bool names_variables(const daex_sparse *rows, int row, int variables)
-{
-    return daex_sparse_row_size(rows, row) > 0 && rows->column[rows->start[row]] < variables;
-}
-
 /* z = W^T E (T xi - origin) as rows over the start's parameters, and a constant for each. */
 static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
                                const daex_initial_set *start, daex_sparse *rows,
@@ -85,10 +80,8 @@ static daex_status enclose_start(daex_context *ctx, daex_pod_source *source)
     for (int k = 0; k < rows.rows && rows.entries > 0; k++)
         source->radius[k] = fmax(fabs(range[k].lower + constant.value[k]),
                                  fabs(range[k].upper + constant.value[k]));
-    bool mixed = false;
-    for (int i = 0; i < model->spec.initial.matrix.rows; i++)
-        mixed |= names_variables(&model->spec.initial.matrix, i, model->symbols.variables.count);
-    if (augmented.exosystem.states == 0 || !mixed)
+    if (augmented.exosystem.states == 0 ||
+        !daex_mentions_variable(&model->symbols, &model->spec.initial))
         return DAEX_OK;
     DAEX_TRY(daex_initial_set_hull(ctx, &augmented, &start, range, &flag));
     return enclose_signals(ctx, source, &augmented, range + augmented.order);
@@ -115,7 +108,7 @@ daex_status daex_pod_project_start(daex_context *ctx, daex_pod_source *source)
     source->inputs.matrix.cols = daex_symbol_count(&model->symbols);
     DAEX_TRY(DAEX_NEW(ctx, source->radius, source->basis.size));
     for (int i = 0; i < initial->matrix.rows; i++)
-        if (!names_variables(&initial->matrix, i, model->symbols.variables.count))
+        if (!daex_row_touches(&initial->matrix, i, 0, model->symbols.variables.count))
             DAEX_TRY(daex_constraints_copy_row(ctx, &source->inputs, initial, i, 0));
     const bool only_inputs = source->inputs.matrix.rows == initial->matrix.rows;
     if (initial->matrix.rows == 0)

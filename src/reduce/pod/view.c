@@ -1,14 +1,12 @@
 #include "reduce/pod/view.h"
 
 #include "base/memory.h"
-#include "linalg/sparse.h"
 #include "linalg/svd.h"
 
 #include <math.h>
 
 void daex_pod_view_clear(daex_pod_view *view)
 {
-    daex_pod_outputs_clear(&view->outputs);
     daex_sparse_clear(&view->direct);
     daex_sparse_clear(&view->spread);
     daex_sparse_clear(&view->algebraic);
@@ -29,11 +27,14 @@ static void parts_clear(parts *p)
     daex_sparse_clear(&p->algebraic);
 }
 
-static daex_status gather_rows(daex_context *ctx, const daex_pod_outputs *outputs, parts *p)
+static daex_status gather_rows(daex_context *ctx, parts *p)
 {
     const daex_model *model = p->system->model;
     DAEX_OWNED int *same = NULL;
-    DAEX_TRY(daex_sparse_copy(ctx, &outputs->C, &p->rows));
+    if (model->symbols.outputs.count > 0)
+        DAEX_TRY(daex_sparse_copy(ctx, &model->symbols.C, &p->rows));
+    else
+        DAEX_TRY(daex_sparse_identity(ctx, model->symbols.variables.count, &p->rows));
     for (int k = 0; k < model->spec.unsafe_names.count; k++) {
         DAEX_AUTO(daex_sparse) rows = {0};
         DAEX_TRY(daex_sparse_slice_columns(ctx, &model->spec.unsafe[k].constraints.matrix, 0,
@@ -146,7 +147,8 @@ static daex_status find_direct(daex_context *ctx, const parts *p, daex_pod_view 
 {
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, 0, &p->differential, 1));
-    DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, p->basis->size, &view->outputs.D, 1));
+    DAEX_TRY(
+        daex_triplets_add_block(ctx, &all, 0, p->basis->size, &p->system->model->symbols.D, 1));
     return daex_sparse_from_triplets(ctx, &all, p->rows.rows, p->differential.cols, &view->direct);
 }
 
@@ -156,8 +158,7 @@ daex_status daex_pod_view_find(daex_context *ctx, const daex_system *system,
 {
     DAEX_AUTO(parts) p = {.system = system, .basis = basis};
     DAEX_AUTO(daex_sparse) others = {0};
-    DAEX_TRY(daex_pod_outputs_find(ctx, system->model, &view->outputs));
-    DAEX_TRY(gather_rows(ctx, &view->outputs, &p));
+    DAEX_TRY(gather_rows(ctx, &p));
     DAEX_TRY(daex_sparse_sum(ctx, 1, &p.rows, -1, &p.of_states, &others));
     DAEX_TRY(express(ctx, &p, &p.of_states, NULL, &p.differential));
     DAEX_TRY(express(ctx, &p, &others, &p.rows, &p.algebraic));

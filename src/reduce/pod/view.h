@@ -13,7 +13,6 @@
 #include "reduce/pod/basis.h"
 
 typedef struct daex_pod_view {
-    daex_pod_outputs outputs;
     daex_sparse direct, spread, algebraic; /* z has all the columns of the basis */
 } daex_pod_view;
 
