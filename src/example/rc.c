@@ -33,27 +33,28 @@ static daex_status from_entries(daex_context *ctx, daex_triplet *entries, int co
     return daex_sparse_from_triplets(ctx, &triplets, rows, cols, out);
 }
 
-static daex_status build_system(daex_context *ctx, const daex_rc *network, daex_model *model)
+static daex_status build_system(daex_context *ctx, const daex_rc *network, daex_symbols *symbols,
+                                daex_dae *dae)
 {
     const int current = network->nodes, n = network->nodes + 1;
     for (int node = 0; node < network->nodes; node++)
-        DAEX_TRY(daex_names_addf(ctx, &model->symbols.variables, "v%d", node));
-    DAEX_TRY(daex_names_addf(ctx, &model->symbols.variables, "Iin"));
-    DAEX_TRY(daex_names_addf(ctx, &model->symbols.inputs, "Vin"));
-    DAEX_TRY(daex_names_addf(ctx, &model->symbols.outputs, "near"));
-    DAEX_TRY(daex_names_addf(ctx, &model->symbols.outputs, "far"));
+        DAEX_TRY(daex_names_addf(ctx, &symbols->variables, "v%d", node));
+    DAEX_TRY(daex_names_addf(ctx, &symbols->variables, "Iin"));
+    DAEX_TRY(daex_names_addf(ctx, &symbols->inputs, "Vin"));
+    DAEX_TRY(daex_names_addf(ctx, &symbols->outputs, "near"));
+    DAEX_TRY(daex_names_addf(ctx, &symbols->outputs, "far"));
 
     daex_triplet branch[] = {{0, current, 1}, {current, 0, -1}}, supply[] = {{current, 0, 1}};
     daex_triplet probes[] = {{0, network->near, 1}, {1, network->far, 1}};
     DAEX_AUTO(daex_sparse) resistors = {0};
     DAEX_AUTO(daex_sparse) source = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &network->capacitance, n, n, &model->dae->E));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &network->capacitance, n, n, &dae->E));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &network->conductance, n, n, &resistors));
     DAEX_TRY(from_entries(ctx, branch, DAEX_LENGTH(branch), n, n, &source));
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &resistors, 1, &source, &model->dae->A));
-    DAEX_TRY(from_entries(ctx, supply, DAEX_LENGTH(supply), n, 2, &model->dae->B));
-    DAEX_TRY(from_entries(ctx, probes, DAEX_LENGTH(probes), 2, n, &model->symbols.C));
-    return daex_sparse_zero(ctx, 2, 2, &model->symbols.D);
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &resistors, 1, &source, &dae->A));
+    DAEX_TRY(from_entries(ctx, supply, DAEX_LENGTH(supply), n, 2, &dae->B));
+    DAEX_TRY(from_entries(ctx, probes, DAEX_LENGTH(probes), 2, n, &symbols->C));
+    return daex_sparse_zero(ctx, 2, 2, &symbols->D);
 }
 
 static daex_bound between(double lower, double upper)
@@ -64,22 +65,22 @@ static daex_bound between(double lower, double upper)
 /* Neither unsafe set can be reached: no node of a passive RC network leaves [0, Vin]. */
 static daex_status build_sets(daex_context *ctx, const daex_rc *network, daex_model *model)
 {
-    model->spec.assume.matrix.cols = model->spec.initial.matrix.cols =
-        daex_symbol_count(&model->symbols);
+    daex_specification *spec = &model->spec;
+    spec->assume.matrix.cols = spec->initial.matrix.cols = daex_symbol_count(&model->symbols);
     const int supply = daex_symbol_of_input(&model->symbols, 0, 0),
               slope = daex_symbol_of_input(&model->symbols, 0, 1);
-    DAEX_TRY(daex_constraints_bound(ctx, &model->spec.assume, slope, between(0, 0)));
-    DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, supply, between(4.9, 5.1)));
+    DAEX_TRY(daex_constraints_bound(ctx, &spec->assume, slope, between(0, 0)));
+    DAEX_TRY(daex_constraints_bound(ctx, &spec->initial, supply, between(4.9, 5.1)));
     for (int node = 1; node < network->nodes; node++)
-        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, node, between(0, 0)));
+        DAEX_TRY(daex_constraints_bound(ctx, &spec->initial, node, between(0, 0)));
     daex_unsafe_set *set;
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "overshoot", DAEX_NOWHERE, &set));
     DAEX_TRY(daex_constraints_bound(ctx, &set->constraints, network->near, between(5.5, INFINITY)));
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "undershoot", DAEX_NOWHERE, &set));
     DAEX_TRY(
         daex_constraints_bound(ctx, &set->constraints, network->far, between(-INFINITY, -0.5)));
-    model->spec.horizon = 2;
-    model->spec.step = 0.002;
+    spec->horizon = 2;
+    spec->step = 0.002;
     return DAEX_OK;
 }
 
@@ -88,7 +89,7 @@ daex_status daex_rc_write(daex_context *ctx, const daex_rc *network, const char 
 {
     DAEX_OWNED_MODEL daex_model *model = NULL;
     DAEX_TRY(daex_model_new(ctx, &model));
-    DAEX_TRY(build_system(ctx, network, model));
+    DAEX_TRY(build_system(ctx, network, &model->symbols, model->dae));
     DAEX_TRY(build_sets(ctx, network, model));
     return daex_dae_write(ctx, outputs, path, model, comment);
 }

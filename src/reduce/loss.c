@@ -2,6 +2,8 @@
 
 #include "base/decimal.h"
 #include "base/digits.h"
+#include "base/memory.h"
+#include "decouple/decoupled.h"
 
 #include <math.h>
 
@@ -20,22 +22,20 @@ double daex_loss_tidy(double sum, double size)
 }
 
 /* The index and order are -1 if the decoupling fails. */
-static daex_status find_structure(daex_context *ctx, const daex_model *model, double tolerance,
+static daex_status find_structure(daex_context *ctx, const daex_dae *dae, double tolerance,
                                   daex_summary *summary)
 {
-    const daex_decouple_options options = {.rank_tolerance = tolerance};
-    daex_system *system = NULL;
-    const daex_status status = daex_decouple(ctx, model, &options, &system);
+    DAEX_AUTO(daex_decoupled) system = {0};
+    const daex_status status = daex_decoupled_build(ctx, dae, tolerance, &system);
     *summary = (daex_summary){.index = -1, .order = -1};
     if (status == DAEX_OK) {
-        summary->index = daex_system_summary(system)->index;
-        summary->order = daex_system_summary(system)->order;
+        summary->index = system.summary.index;
+        summary->order = system.summary.order;
     }
-    daex_system_free(system);
     return status == DAEX_NO_MEMORY ? status : DAEX_OK;
 }
 
-daex_status daex_loss_matters(daex_context *ctx, const daex_model *reduced, double loss,
+daex_status daex_loss_matters(daex_context *ctx, const daex_dae *reduced, double loss,
                               bool *matters)
 {
     *matters = false;

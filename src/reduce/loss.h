@@ -4,7 +4,7 @@
 #ifndef DAEX_REDUCE_LOSS_H
 #define DAEX_REDUCE_LOSS_H
 
-#include "model/model.h"
+#include "model/dae.h"
 
 /* A loss is the size of an entry's terms over its own. Below this one, the decoupling takes the
  * noise for zero or says that it cannot tell. */
@@ -14,7 +14,7 @@
 double daex_loss_tidy(double sum, double size);
 
 /* Whether a loss of this size in E or A could decide a rank of the reduced model. */
-daex_status daex_loss_matters(daex_context *ctx, const daex_model *reduced, double loss,
+daex_status daex_loss_matters(daex_context *ctx, const daex_dae *reduced, double loss,
                               bool *matters);
 
 #endif

@@ -40,10 +40,10 @@ static void add_term(row_sum *row, int column, double term)
     row->size[column] += fabs(term);
 }
 
-static void sum_equation(const daex_model *model, const daex_partition *partition,
+static void sum_equation(const daex_dae *dae, const daex_partition *partition,
                          const daex_sparse *starts, int equation, row_sum *row)
 {
-    const daex_sparse *e = &model->dae->E, *a = &model->dae->A, *b = &model->dae->B;
+    const daex_sparse *e = &dae->E, *a = &dae->A, *b = &dae->B;
     const int blocks = partition->count;
     for (int p = e->start[equation]; p < e->start[equation + 1]; p++) {
         const int variable = e->column[p];
@@ -138,10 +138,10 @@ static daex_status file_row(daex_context *ctx, daex_row_table *table, int equati
     return daex_sparse_end_row(ctx, m);
 }
 
-daex_status daex_lump(daex_context *ctx, const daex_model *model, const daex_partition *partition,
+daex_status daex_lump(daex_context *ctx, const daex_dae *dae, const daex_partition *partition,
                       const daex_sparse *starts, daex_lumped *lumped)
 {
-    const int n = partition->size, width = 2 * partition->count + model->dae->B.cols + starts->cols;
+    const int n = partition->size, width = 2 * partition->count + dae->B.cols + starts->cols;
     lumped->blocks = partition->count;
     lumped->rows.cols = width;
     DAEX_AUTO(row_sum) row = {0};
@@ -155,7 +155,7 @@ daex_status daex_lump(daex_context *ctx, const daex_model *model, const daex_par
     DAEX_TRY(daex_row_table_init(ctx, &table, n));
     for (int equation = 0; equation < n; equation++) {
         const int open = lumped->rows.entries;
-        sum_equation(model, partition, starts, equation, &row);
+        sum_equation(dae, partition, starts, equation, &row);
         DAEX_TRY(push_sums(ctx, &row, lumped));
         DAEX_TRY(file_row(ctx, &table, equation, open, lumped));
     }

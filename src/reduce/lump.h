@@ -5,7 +5,7 @@
 #ifndef DAEX_REDUCE_LUMP_H
 #define DAEX_REDUCE_LUMP_H
 
-#include "model/model.h"
+#include "model/dae.h"
 #include "reduce/partition.h"
 
 typedef struct daex_lumped {
@@ -22,7 +22,7 @@ typedef struct daex_lumped {
 void daex_lumped_clear(daex_lumped *lumped);
 
 /* `starts` is X: a row for each variable. */
-daex_status daex_lump(daex_context *ctx, const daex_model *model, const daex_partition *partition,
+daex_status daex_lump(daex_context *ctx, const daex_dae *dae, const daex_partition *partition,
                       const daex_sparse *starts, daex_lumped *lumped);
 
 #endif

@@ -172,7 +172,7 @@ static daex_status split_by_misses(daex_context *ctx, const daex_lumped *lumped,
     for (int bits = 2; bits <= CLOSEST_BITS; bits += 2)
         if (daex_resolvent_split_closer(resolvent, ldexp(1, -bits), partition))
             return DAEX_OK;
-    daex_report(ctx, DAEX_WARNING, resolvent->model->dae->place,
+    daex_report(ctx, DAEX_WARNING, resolvent->dae->place,
                 "rounding leaves it open which variables are equal, so some may be left unmerged");
     if (!daex_resolvent_split_closer(resolvent, 0, partition))
         split_all(partition);
@@ -206,19 +206,19 @@ static daex_status keep_rows(daex_context *ctx, const daex_lumped *lumped, const
     return DAEX_OK;
 }
 
-daex_status daex_prove_or_split(daex_context *ctx, const daex_model *model,
-                                const daex_sparse *starts, daex_resolvent *resolvent,
-                                daex_partition *partition, daex_proof *proof, bool *holds)
+daex_status daex_prove_or_split(daex_context *ctx, const daex_dae *dae, const daex_sparse *starts,
+                                daex_resolvent *resolvent, daex_partition *partition,
+                                daex_proof *proof, bool *holds)
 {
     *holds = true;
     if (daex_partition_is_trivial(partition))
         return DAEX_OK;
     DAEX_AUTO(daex_lumped) lumped = {0};
-    DAEX_TRY(daex_lump(ctx, model, partition, starts, &lumped));
+    DAEX_TRY(daex_lump(ctx, dae, partition, starts, &lumped));
     if (lumped.rows.rows == partition->count)
         return keep_rows(ctx, &lumped, NULL, proof);
-    if (!resolvent->model)
-        DAEX_TRY(daex_resolvent_init(ctx, model, resolvent));
+    if (!resolvent->dae)
+        DAEX_TRY(daex_resolvent_init(ctx, dae, resolvent));
     DAEX_AUTO(relations) shifted = {0}, whole = {0};
     DAEX_TRY(find_shifted_relations(ctx, &lumped, resolvent->shift, &shifted, holds));
     if (*holds)

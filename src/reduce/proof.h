@@ -14,10 +14,10 @@ typedef struct daex_proof {
 
 void daex_proof_clear(daex_proof *proof);
 
-/* The model must be regular. Either fills the proof and sets *holds, or splits at least one block.
+/* The DAE must be regular. Either fills the proof and sets *holds, or splits at least one block.
  * `starts` has a row for each variable. A zeroed resolvent is set up if it is needed. */
-daex_status daex_prove_or_split(daex_context *ctx, const daex_model *model,
-                                const daex_sparse *starts, daex_resolvent *resolvent,
-                                daex_partition *partition, daex_proof *proof, bool *holds);
+daex_status daex_prove_or_split(daex_context *ctx, const daex_dae *dae, const daex_sparse *starts,
+                                daex_resolvent *resolvent, daex_partition *partition,
+                                daex_proof *proof, bool *holds);
 
 #endif

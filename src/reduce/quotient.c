@@ -39,29 +39,28 @@ static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int f
     return daex_sparse_map_columns(ctx, &part, number, part.cols, out);
 }
 
-static daex_status build_equations(daex_context *ctx, const daex_model *model,
-                                   const daex_proof *proof, const int *number, daex_model *reduced)
+static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_proof *proof,
+                                   const int *number, daex_dae *reduced)
 {
-    const int count = reduced->symbols.variables.count;
+    const int count = proof->equation ? proof->rows.rows : dae->A.rows;
     if (proof->equation) {
-        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->dae->E));
-        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->dae->A));
-        DAEX_TRY(daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, model->dae->B.cols,
-                                           &reduced->dae->B));
+        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->E));
+        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->A));
+        DAEX_TRY(daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, dae->B.cols, &reduced->B));
     } else {
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->E, &reduced->dae->E));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->A, &reduced->dae->A));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->B, &reduced->dae->B));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->E, &reduced->E));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->A, &reduced->A));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->B, &reduced->B));
     }
-    if (model->dae->equation_place)
-        DAEX_TRY(DAEX_NEW(ctx, reduced->dae->equation_place, count));
+    if (dae->equation_place)
+        DAEX_TRY(DAEX_NEW(ctx, reduced->equation_place, count));
     for (int i = 0; i < count; i++) {
         const int old = proof->equation ? proof->equation[i] : i;
-        if (model->dae->equation_place)
-            reduced->dae->equation_place[i] = model->dae->equation_place[old];
-        if (model->dae->equation_names.count > 0) {
-            const char *name = daex_names_at(&model->dae->equation_names, old);
-            DAEX_TRY(daex_names_add(ctx, &reduced->dae->equation_names, name, strlen(name)));
+        if (dae->equation_place)
+            reduced->equation_place[i] = dae->equation_place[old];
+        if (dae->equation_names.count > 0) {
+            const char *name = daex_names_at(&dae->equation_names, old);
+            DAEX_TRY(daex_names_add(ctx, &reduced->equation_names, name, strlen(name)));
         }
     }
     return DAEX_OK;
@@ -188,7 +187,7 @@ daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
     for (int i = 0; i < partition->size; i++)
         variable_of[i] = number[partition->block_of[i]];
     DAEX_TRY(copy_rest(ctx, model, reduced));
-    DAEX_TRY(build_equations(ctx, model, proof, number, reduced));
+    DAEX_TRY(build_equations(ctx, model->dae, proof, number, reduced->dae));
     DAEX_TRY(daex_sparse_map_columns(ctx, &model->symbols.C, variable_of, partition->count,
                                      &reduced->symbols.C));
     return carry_sets(ctx, model, variable_of, reduced);

@@ -49,7 +49,7 @@ static daex_status build(daex_context *ctx, daex_search *search, bool warn, daex
         DAEX_TRY(daex_quotient_build(ctx, model, &search->partition, &search->proof, *reduced,
                                      variable_of));
         bool matters;
-        DAEX_TRY(daex_loss_matters(ctx, *reduced, search->proof.worst_loss, &matters));
+        DAEX_TRY(daex_loss_matters(ctx, (*reduced)->dae, search->proof.worst_loss, &matters));
         if (!matters)
             return DAEX_OK;
         daex_model_free(*reduced);
@@ -94,16 +94,16 @@ static daex_status run_stage(daex_context *ctx, const daex_model *original,
 
 /* Refinement must first show the algebraic part to be regular. Where that is most of the model, it
  * takes as long as the numeric method does. */
-static bool refinement_may_pay(const daex_model *model)
+static bool refinement_may_pay(const daex_dae *dae)
 {
-    return model->dae->E.entries >= model->symbols.variables.count / 4;
+    return dae->E.entries >= dae->A.rows / 4;
 }
 
 static daex_status run_refinement(daex_context *ctx, const daex_model *model,
                                   const daex_reduce_options *options, daex_reduction *result)
 {
     DAEX_AUTO(daex_refiner) refiner = {0};
-    DAEX_TRY(daex_refiner_init(ctx, model, &refiner));
+    DAEX_TRY(daex_refiner_init(ctx, model->dae, &refiner));
     if (refiner.applies)
         return run_stage(ctx, model, options, &refiner, result);
     if (options->method == DAEX_REDUCE_AUTO)
@@ -117,20 +117,21 @@ static daex_status run_refinement(daex_context *ctx, const daex_model *model,
 }
 
 /* Lists the names that are gone, with those that an earlier reduction took from the original. */
-static daex_status list_merged(daex_context *ctx, const daex_model *model, daex_reduction *result)
+static daex_status list_merged(daex_context *ctx, const daex_symbols *symbols,
+                               daex_reduction *result)
 {
-    daex_model *reduced = result->model;
-    const int n = model->symbols.variables.count;
-    DAEX_TRY(DAEX_NEW(ctx, reduced->symbols.merged_into,
-                      n - reduced->symbols.variables.count + model->symbols.merged.count));
-    for (int i = 0; i < n + model->symbols.merged.count; i++) {
-        const char *name = i < n ? daex_names_at(&model->symbols.variables, i)
-                                 : daex_names_at(&model->symbols.merged, i - n);
-        const int into = result->block[i < n ? i : model->symbols.merged_into[i - n]];
-        if (strcmp(name, daex_names_at(&reduced->symbols.variables, into)) == 0)
+    daex_symbols *reduced = &result->model->symbols;
+    const int n = symbols->variables.count;
+    DAEX_TRY(
+        DAEX_NEW(ctx, reduced->merged_into, n - reduced->variables.count + symbols->merged.count));
+    for (int i = 0; i < n + symbols->merged.count; i++) {
+        const char *name =
+            i < n ? daex_names_at(&symbols->variables, i) : daex_names_at(&symbols->merged, i - n);
+        const int into = result->block[i < n ? i : symbols->merged_into[i - n]];
+        if (strcmp(name, daex_names_at(&reduced->variables, into)) == 0)
             continue;
-        reduced->symbols.merged_into[reduced->symbols.merged.count] = into;
-        DAEX_TRY(daex_names_add(ctx, &reduced->symbols.merged, name, strlen(name)));
+        reduced->merged_into[reduced->merged.count] = into;
+        DAEX_TRY(daex_names_add(ctx, &reduced->merged, name, strlen(name)));
     }
     return DAEX_OK;
 }
@@ -148,7 +149,7 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
         (options->any_start && daex_specification_asks_for_analysis(&model->spec)) ||
         daex_starts_are_stated(model);
     if (options->method == DAEX_REDUCE_REFINE ||
-        (options->method == DAEX_REDUCE_AUTO && refinement_may_pay(model)))
+        (options->method == DAEX_REDUCE_AUTO && refinement_may_pay(model->dae)))
         DAEX_TRY(run_refinement(ctx, model, &settled, result));
     if (options->method != DAEX_REDUCE_REFINE)
         DAEX_TRY(run_stage(ctx, model, &settled, NULL, result));
@@ -158,7 +159,7 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
         daex_report(ctx, DAEX_WARNING, model->dae->place,
                     "the model has no initial set, so the reduction holds only for starts that "
                     "are equal within each block of merged variables");
-    return list_merged(ctx, model, result);
+    return list_merged(ctx, &model->symbols, result);
 }
 
 daex_status daex_reduce(daex_context *ctx, const daex_model *model,

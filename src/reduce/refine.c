@@ -27,7 +27,7 @@ void daex_refiner_clear(daex_refiner *refiner)
 /* Gives each state its equation. Returns false unless E has at most one entry a row and column. */
 static bool match_states(daex_refiner *refiner)
 {
-    const daex_sparse *e = &refiner->model->dae->E;
+    const daex_sparse *e = &refiner->dae->E;
     for (int row = 0; row < e->rows; row++) {
         refiner->owner[row] = -1;
         const int p = e->start[row], size = daex_sparse_row_size(e, row);
@@ -58,8 +58,8 @@ static void algebraic_part_clear(algebraic_part *part)
 static daex_status find_algebraic_part(daex_context *ctx, const daex_refiner *refiner,
                                        algebraic_part *part)
 {
-    const daex_sparse *a = &refiner->model->dae->A;
-    const int size = a->rows - refiner->model->dae->E.entries;
+    const daex_sparse *a = &refiner->dae->A;
+    const int size = a->rows - refiner->dae->E.entries;
     DAEX_OWNED int *map = NULL;
     DAEX_TRY(DAEX_NEW(ctx, map, a->rows));
     DAEX_TRY(DAEX_NEW(ctx, part->equation, size));
@@ -131,10 +131,10 @@ static daex_status match_algebraic(daex_context *ctx, const algebraic_part *part
     return DAEX_OK;
 }
 
-daex_status daex_refiner_init(daex_context *ctx, const daex_model *model, daex_refiner *refiner)
+daex_status daex_refiner_init(daex_context *ctx, const daex_dae *dae, daex_refiner *refiner)
 {
-    const int n = model->symbols.variables.count;
-    refiner->model = model;
+    const int n = dae->A.rows;
+    refiner->dae = dae;
     DAEX_TRY(DAEX_NEW(ctx, refiner->is_state, n));
     DAEX_TRY(DAEX_NEW(ctx, refiner->owner, n));
     DAEX_TRY(DAEX_NEW(ctx, refiner->scale, n));
@@ -149,7 +149,7 @@ daex_status daex_refiner_init(daex_context *ctx, const daex_model *model, daex_r
         return DAEX_OK;
     refiner->applies = true;
     DAEX_TRY(match_algebraic(ctx, &part, refiner));
-    return daex_sparse_transpose(ctx, &model->dae->A, &refiner->uses);
+    return daex_sparse_transpose(ctx, &dae->A, &refiner->uses);
 }
 
 /* Adds a column, given as a row over the equations, to the values of the equations' owners. */
@@ -168,7 +168,7 @@ daex_status daex_refiner_split_inputs(daex_context *ctx, const daex_refiner *ref
                                       daex_partition *partition)
 {
     DAEX_AUTO(daex_sparse) columns = {0};
-    DAEX_TRY(daex_sparse_transpose(ctx, &refiner->model->dae->B, &columns));
+    DAEX_TRY(daex_sparse_transpose(ctx, &refiner->dae->B, &columns));
     daex_partition_split_by(partition, refiner->is_state);
     for (int input = 0; input < columns.rows; input++) {
         add_column(refiner, &columns, input, partition);

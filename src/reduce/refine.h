@@ -2,11 +2,11 @@
 #ifndef DAEX_REDUCE_REFINE_H
 #define DAEX_REDUCE_REFINE_H
 
-#include "model/model.h"
+#include "model/dae.h"
 #include "reduce/partition.h"
 
 typedef struct daex_refiner {
-    const daex_model *model;
+    const daex_dae *dae;
     bool semi_explicit; /* the model has that form */
     bool applies;       /* and index 0 or 1, which makes it regular */
     int *is_state;      /* for each variable, 1 or 0 */
@@ -16,7 +16,7 @@ typedef struct daex_refiner {
 } daex_refiner;
 
 void daex_refiner_clear(daex_refiner *refiner);
-daex_status daex_refiner_init(daex_context *ctx, const daex_model *model, daex_refiner *refiner);
+daex_status daex_refiner_init(daex_context *ctx, const daex_dae *dae, daex_refiner *refiner);
 
 /* Parts the states from the other variables, and splits by each column of B. */
 daex_status daex_refiner_split_inputs(daex_context *ctx, const daex_refiner *refiner,

@@ -7,6 +7,7 @@
 #include "reduce/resolvent.h"
 
 #include "base/memory.h"
+#include "decouple/decoupled.h"
 
 #include <math.h>
 #include <string.h>
@@ -75,22 +76,21 @@ static double error_of(const daex_resolvent *resolvent, int variable)
 static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, double share,
                              double *error)
 {
-    const daex_model *model = resolvent->model;
+    const daex_dae *dae = resolvent->dae;
     daex_lu_clear(&resolvent->lu);
     daex_sparse_clear(&resolvent->matrix);
     resolvent->shift = share * resolvent->units.rate;
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &model->dae->A, -resolvent->shift, &model->dae->E,
-                             &resolvent->matrix));
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &dae->A, -resolvent->shift, &dae->E, &resolvent->matrix));
     daex_sparse_scale(&resolvent->matrix, resolvent->units.row, resolvent->units.column);
     DAEX_TRY(daex_lu_factor(ctx, &resolvent->matrix, &resolvent->lu));
     *error = INFINITY;
     if (!resolvent->lu.regular)
         return DAEX_OK;
-    for (int i = 0; i < model->dae->A.rows; i++)
+    for (int i = 0; i < dae->A.rows; i++)
         resolvent->side[i] = daex_random_probe(&resolvent->random);
     solve(resolvent);
     double size = DAEX_TINY_SUM, total = 0;
-    for (int i = 0; i < model->dae->A.rows; i++) {
+    for (int i = 0; i < dae->A.rows; i++) {
         size += fabs(resolvent->solution[i]);
         total += error_of(resolvent, i);
     }
@@ -99,26 +99,23 @@ static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, doubl
 }
 
 /* The decoupling decides whether the pencil is singular, and names the cause. */
-static daex_status require_regular(daex_context *ctx, const daex_model *model)
+static daex_status require_regular(daex_context *ctx, const daex_dae *dae)
 {
-    daex_system *system = NULL;
-    const daex_status status = daex_decouple(ctx, model, NULL, &system);
-    daex_system_free(system);
-    return status;
+    DAEX_AUTO(daex_decoupled) system = {0};
+    return daex_decoupled_build(ctx, dae, 0, &system);
 }
 
-daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
-                                daex_resolvent *resolvent)
+daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_resolvent *resolvent)
 {
-    const int n = model->symbols.variables.count;
-    resolvent->model = model;
+    const int n = dae->A.rows;
+    resolvent->dae = dae;
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side, n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side_error, n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->solution, n));
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++)
         DAEX_TRY(DAEX_NEW(ctx, resolvent->error[s], n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->work, n));
-    DAEX_TRY(daex_balance_find(ctx, &model->dae->E, &model->dae->A, &resolvent->units));
+    DAEX_TRY(daex_balance_find(ctx, &dae->E, &dae->A, &resolvent->units));
     double least = INFINITY, best = SHIFTS[0];
     for (int i = 0; i < DAEX_LENGTH(SHIFTS); i++) {
         double error;
@@ -129,10 +126,10 @@ daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
         least = fmin(least, error);
     }
     if (least > SUSPECT_ERROR)
-        DAEX_TRY(require_regular(ctx, model));
+        DAEX_TRY(require_regular(ctx, dae));
     DAEX_TRY(try_shift(ctx, resolvent, best, &least));
     if (isinf(least))
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, model->dae->place,
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->place,
                             "cannot reduce: A - sE is singular to rounding at each s that was "
                             "tried" DAEX_HINT "work on the model without reducing it");
     return DAEX_OK;
@@ -240,7 +237,7 @@ static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partitio
         for (int i = 0; i < block->size; i++)
             z[member[i]] = value;
     }
-    set_side(resolvent, &resolvent->model->dae->E, z);
+    set_side(resolvent, &resolvent->dae->E, z);
     return daex_resolvent_split(resolvent, partition);
 }
 

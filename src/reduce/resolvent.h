@@ -5,7 +5,7 @@
 #include "base/random.h"
 #include "linalg/balance.h"
 #include "linalg/lu.h"
-#include "model/model.h"
+#include "model/dae.h"
 #include "reduce/partition.h"
 
 enum {
@@ -13,7 +13,7 @@ enum {
 };
 
 typedef struct daex_resolvent {
-    const daex_model *model;
+    const daex_dae *dae;
     daex_balance units;
     double shift;
     daex_sparse matrix; /* K, balanced */
@@ -26,8 +26,7 @@ typedef struct daex_resolvent {
 
 void daex_resolvent_clear(daex_resolvent *resolvent);
 /* Fails, with the decoupling's diagnosis, if the pencil is singular. */
-daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
-                                daex_resolvent *resolvent);
+daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_resolvent *resolvent);
 
 /* Splits by K^-1 side, which it uses up. Returns whether any block split. */
 bool daex_resolvent_split(daex_resolvent *resolvent, daex_partition *partition);

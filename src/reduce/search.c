@@ -31,7 +31,7 @@ static daex_status split_inputs(daex_context *ctx, daex_search *search, daex_par
 {
     if (search->refiner)
         return daex_refiner_split_inputs(ctx, search->refiner, partition);
-    DAEX_TRY(daex_resolvent_init(ctx, search->model, &search->resolvent));
+    DAEX_TRY(daex_resolvent_init(ctx, search->model->dae, &search->resolvent));
     return daex_resolvent_split_columns(ctx, &search->resolvent, &search->model->dae->B, partition);
 }
 
@@ -61,7 +61,7 @@ static daex_status prove(daex_context *ctx, daex_search *search, const daex_star
 {
     for (bool holds = false; !holds;) {
         split_equations(ctx, search, partition);
-        DAEX_TRY(daex_prove_or_split(ctx, search->model, &starts->columns, &search->resolvent,
+        DAEX_TRY(daex_prove_or_split(ctx, search->model->dae, &starts->columns, &search->resolvent,
                                      partition, proof, &holds));
     }
     return DAEX_OK;

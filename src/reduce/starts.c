@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/tolerances.h"
-#include "decouple/system.h"
+#include "decouple/decoupled.h"
 #include "linalg/accumulator.h"
 #include "linalg/kernel.h"
 
@@ -194,24 +194,23 @@ daex_status daex_starts_find(daex_context *ctx, const daex_model *model, daex_st
 }
 
 /* The system's constraints as relations. Derivatives of the constant are zero. */
-static daex_status add_constraints(daex_context *ctx, const daex_system *system, hull *h)
+static daex_status add_constraints(daex_context *ctx, const daex_symbols *symbols,
+                                   const daex_decoupled *system, hull *h)
 {
-    const daex_model *model = system->model;
-    const int n = model->symbols.variables.count, inputs = model->symbols.inputs.count;
+    const int n = symbols->variables.count, inputs = symbols->inputs.count;
     DAEX_OWNED int *symbol = NULL;
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(DAEX_NEW(ctx, symbol, system->decoupled->constraints.cols));
-    for (int j = 0; j < system->decoupled->constraints.cols; j++) {
+    DAEX_TRY(DAEX_NEW(ctx, symbol, system->constraints.cols));
+    for (int j = 0; j < system->constraints.cols; j++) {
         const int input = (j - n) % (inputs + 1), derivative = (j - n) / (inputs + 1);
         if (j < n)
             symbol[j] = j;
         else if (input < inputs)
-            symbol[j] = daex_symbol_of_input(&model->symbols, input, derivative);
+            symbol[j] = daex_symbol_of_input(symbols, input, derivative);
         else
             symbol[j] = derivative == 0 ? h->symbols : -1;
     }
-    DAEX_TRY(daex_sparse_map_columns(ctx, &system->decoupled->constraints, symbol, h->symbols + 1,
-                                     &rows));
+    DAEX_TRY(daex_sparse_map_columns(ctx, &system->constraints, symbol, h->symbols + 1, &rows));
     for (int row = 0; row < rows.rows; row++)
         DAEX_TRY(add_relation(ctx, h, &rows, row, 0));
     return DAEX_OK;
@@ -226,15 +225,12 @@ daex_status daex_starts_find_consistent(daex_context *ctx, const daex_model *mod
         return DAEX_OK;
     DAEX_AUTO(hull) h = {0};
     DAEX_TRY(hull_init(ctx, model, &h));
-    daex_system *system = NULL;
-    daex_status status = daex_decouple(ctx, model, NULL, &system);
-    const bool useful = status == DAEX_OK && system->decoupled->summary.index > 0 &&
-                        system->decoupled->summary.index < DAEX_MAX_DERIVATIVE;
-    if (useful)
-        status = add_constraints(ctx, system, &h);
-    daex_system_free(system);
-    if (!useful || status != DAEX_OK)
+    DAEX_AUTO(daex_decoupled) system = {0};
+    const daex_status status = daex_decoupled_build(ctx, model->dae, 0, &system);
+    if (status != DAEX_OK || system.summary.index == 0 ||
+        system.summary.index >= DAEX_MAX_DERIVATIVE)
         return status == DAEX_NO_MEMORY ? status : DAEX_OK;
+    DAEX_TRY(add_constraints(ctx, &model->symbols, &system, &h));
     starts->rows.cols = model->symbols.variables.count;
     DAEX_TRY(span_hull(ctx, &h, DAEX_CONSTRAINT_ERROR, &starts->rows, found));
     return daex_sparse_transpose(ctx, &starts->rows, &starts->columns);

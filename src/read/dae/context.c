@@ -3,8 +3,8 @@
 
 static daex_status differentiate(dae_reader *r, daex_place place, dae_value *value)
 {
-    const daex_model *model = r->model;
-    const int n = model->symbols.variables.count, m = model->symbols.inputs.count;
+    const daex_symbols *symbols = &r->model->symbols;
+    const int n = symbols->variables.count, m = symbols->inputs.count;
     if (value->first == r->stack.count)
         return DAE_FAIL(r, place,
                         "a constant has no derivative to take" DAEX_HINT
@@ -17,7 +17,7 @@ static daex_status differentiate(dae_reader *r, daex_place place, dae_value *val
                             "this is the derivative of a nonlinear term" DAEX_HINT
                             "give the term a variable of its own");
         if (*column >= r->first_rate) {
-            const char *name = daex_names_at(&model->symbols.variables, *column - r->first_rate);
+            const char *name = daex_names_at(&symbols->variables, *column - r->first_rate);
             return DAE_FAIL(
                 r, place,
                 "%s'' is a second derivative, and equations are of first order" DAEX_HINT

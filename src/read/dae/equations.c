@@ -6,31 +6,30 @@
 /* Moves left - right = 0 from the stack into E x' = A x + f(x) + B (u, 1). */
 static daex_status add_row(dae_reader *r, const dae_value *value)
 {
-    daex_model *model = r->model;
-    const int n = model->symbols.variables.count;
+    daex_dae *dae = r->model->dae;
+    const int n = dae->A.cols;
     for (size_t k = 0; k < r->stack.count; k++) {
         const int column = r->stack.item[k].column;
         const double coefficient = r->stack.item[k].value;
         if (column >= r->first_node)
-            DAEX_TRY(daex_dae_use_term(r, model->dae->E.rows, (dae_entry){column, -coefficient}));
+            DAEX_TRY(daex_dae_use_term(r, dae->E.rows, (dae_entry){column, -coefficient}));
         else if (column >= r->first_rate)
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->E, column - r->first_rate, coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &dae->E, column - r->first_rate, coefficient));
         else if (column >= n)
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->B, column - n, -coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &dae->B, column - n, -coefficient));
         else
-            DAEX_TRY(daex_sparse_push(r->ctx, &model->dae->A, column, -coefficient));
+            DAEX_TRY(daex_sparse_push(r->ctx, &dae->A, column, -coefficient));
     }
     r->stack.count = 0;
-    DAEX_TRY(
-        daex_sparse_push(r->ctx, &model->dae->B, model->symbols.inputs.count, -value->constant));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->dae->A));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->dae->B));
-    return daex_sparse_end_row(r->ctx, &model->dae->E);
+    DAEX_TRY(daex_sparse_push(r->ctx, &dae->B, daex_dae_inputs(dae), -value->constant));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &dae->A));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &dae->B));
+    return daex_sparse_end_row(r->ctx, &dae->E);
 }
 
 static daex_status read_equation(dae_reader *r)
 {
-    daex_model *model = r->model;
+    daex_dae *dae = r->model->dae;
     const daex_place place = r->lexer.token.at.place;
     const bool after_comma = daex_dae_follows_decimal_comma(&r->lexer);
     dae_value left, right;
@@ -45,10 +44,9 @@ static daex_status read_equation(dae_reader *r)
     DAEX_TRY(daex_dae_expression(r, &right));
     DAEX_TRY(daex_dae_subtract(r, &left, right));
     DAEX_TRY(daex_dae_collect(r, &left, place));
-    daex_note_share(model->dae, left.share, place);
-    DAEX_TRY(DAEX_RESERVE(r->ctx, model->dae->equation_place, r->place_capacity,
-                          (size_t)model->dae->E.rows + 1));
-    model->dae->equation_place[model->dae->E.rows] = place;
+    daex_note_share(dae, left.share, place);
+    DAEX_TRY(DAEX_RESERVE(r->ctx, dae->equation_place, r->place_capacity, (size_t)dae->E.rows + 1));
+    dae->equation_place[dae->E.rows] = place;
     return add_row(r, &left);
 }
 
@@ -115,25 +113,24 @@ bool daex_dae_defines_output(const dae_lexer *lexer)
 
 static daex_status add_output(dae_reader *r, const dae_token *name)
 {
-    daex_model *model = r->model;
-    if (dae_find(&model->symbols.outputs, name) >= 0) /* it can only be the same quantity again */
+    daex_symbols *symbols = &r->model->symbols;
+    if (dae_find(&symbols->outputs, name) >= 0) /* it can only be the same quantity again */
         return DAEX_OK;
     dae_value value;
     DAEX_TRY(daex_dae_look_up(r, name, &value));
     DAEX_TRY(daex_dae_admit(r, name->at.place, 0, &value));
-    const int n = model->symbols.variables.count;
+    const int n = symbols->variables.count;
     for (size_t k = 0; k < r->stack.count; k++) {
         const dae_entry entry = r->stack.item[k];
         DAEX_TRY(entry.column < n
-                     ? daex_sparse_push(r->ctx, &model->symbols.C, entry.column, entry.value)
-                     : daex_sparse_push(r->ctx, &model->symbols.D, entry.column - n, entry.value));
+                     ? daex_sparse_push(r->ctx, &symbols->C, entry.column, entry.value)
+                     : daex_sparse_push(r->ctx, &symbols->D, entry.column - n, entry.value));
     }
     r->stack.count = 0;
-    DAEX_TRY(
-        daex_sparse_push(r->ctx, &model->symbols.D, model->symbols.inputs.count, value.constant));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->symbols.C));
-    DAEX_TRY(daex_sparse_end_row(r->ctx, &model->symbols.D));
-    return daex_names_add(r->ctx, &model->symbols.outputs, name->at.text, (size_t)name->length);
+    DAEX_TRY(daex_sparse_push(r->ctx, &symbols->D, symbols->inputs.count, value.constant));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &symbols->C));
+    DAEX_TRY(daex_sparse_end_row(r->ctx, &symbols->D));
+    return daex_names_add(r->ctx, &symbols->outputs, name->at.text, (size_t)name->length);
 }
 
 /* By now NAME = EXPR is a formula, so every item is a name or a range of names. */

@@ -32,15 +32,15 @@ daex_status daex_dae_names(dae_reader *r, daex_name_range *range)
 static daex_status declare(dae_reader *r, daex_names *names, int limit)
 {
     const dae_token first = r->lexer.token;
-    const daex_model *model = r->model;
+    const daex_symbols *symbols = &r->model->symbols;
     const daex_names *others =
-        names == &model->symbols.variables ? &model->symbols.inputs : &model->symbols.variables;
+        names == &symbols->variables ? &symbols->inputs : &symbols->variables;
     daex_name_range range;
     DAEX_TRY(daex_dae_names(r, &range));
     DAEX_TRY(daex_dae_check_plain(r, &first));
     if (range.remaining > limit - names->count)
         return DAEX_FAIL_AT(r->ctx, DAEX_LIMIT, first.at.place, "this passes the limit of %d %s",
-                            limit, names == &model->symbols.variables ? "variables" : "inputs");
+                            limit, names == &symbols->variables ? "variables" : "inputs");
     while (daex_range_next(&range)) {
         const bool twice = daex_names_find(names, range.name, range.length) >= 0;
         if (twice || daex_names_find(others, range.name, range.length) >= 0)
@@ -82,10 +82,11 @@ daex_status daex_dae_check_plain(const dae_reader *r, const dae_token *name)
 /* Such as "a variable"; NULL if the name is none of these. */
 static const char *symbol_role(const dae_reader *r, const char *name, size_t length)
 {
-    return daex_names_find(&r->model->symbols.variables, name, length) >= 0 ? "a variable"
-           : daex_names_find(&r->model->symbols.inputs, name, length) >= 0  ? "an input"
-           : daex_names_find(&r->model->symbols.outputs, name, length) >= 0 ? "an output"
-                                                                            : NULL;
+    const daex_symbols *symbols = &r->model->symbols;
+    return daex_names_find(&symbols->variables, name, length) >= 0 ? "a variable"
+           : daex_names_find(&symbols->inputs, name, length) >= 0  ? "an input"
+           : daex_names_find(&symbols->outputs, name, length) >= 0 ? "an output"
+                                                                   : NULL;
 }
 
 bool daex_dae_is_declared(const dae_reader *r, const dae_token *name)
@@ -128,15 +129,16 @@ static const char *unknown_hint(const dae_reader *r, const dae_token *name)
 
 static daex_status fail_unknown(const dae_reader *r, const dae_token *name)
 {
+    const daex_symbols *symbols = &r->model->symbols;
     daex_suggestion near = {.word = name->at.text, .length = (size_t)name->length};
     daex_suggest_all(&near, &r->parameters.names);
     if (r->context != DAE_IN_CONSTANT) {
-        daex_suggest_all(&near, &r->model->symbols.variables);
-        daex_suggest_all(&near, &r->model->symbols.inputs);
-        daex_suggest_all(&near, &r->model->symbols.outputs);
+        daex_suggest_all(&near, &symbols->variables);
+        daex_suggest_all(&near, &symbols->inputs);
+        daex_suggest_all(&near, &symbols->outputs);
         daex_suggest_all(&near, &r->formulas.names);
     }
-    const daex_names *variables = &r->model->symbols.variables, *inputs = &r->model->symbols.inputs;
+    const daex_names *variables = &symbols->variables, *inputs = &symbols->inputs;
     if (r->context == DAE_IN_CONSTANT || r->statements[DAE_EQUATION].count ||
         (near.hint[0] && near.distance == 0))
         return DAE_FAIL(r, name->at.place, "unknown name %.*s" DAEX_HINT "%s", DAE_SPELL(*name),
@@ -189,7 +191,7 @@ static daex_status look_up_constant(dae_reader *r, const dae_token *name, dae_va
 
 daex_status daex_dae_look_up(dae_reader *r, const dae_token *name, dae_value *value)
 {
-    const daex_model *model = r->model;
+    const daex_symbols *symbols = &r->model->symbols;
     *value = (dae_value){.first = r->stack.count};
     int index = dae_find(&r->parameters.names, name);
     if (index >= 0)
@@ -197,11 +199,11 @@ daex_status daex_dae_look_up(dae_reader *r, const dae_token *name, dae_value *va
     if (r->context == DAE_IN_CONSTANT)
         return look_up_constant(r, name, value);
     r->symbols_seen++;
-    if ((index = daex_symbol_find(&model->symbols, name->at.text, (size_t)name->length)) >= 0)
+    if ((index = daex_symbol_find(symbols, name->at.text, (size_t)name->length)) >= 0)
         return daex_dae_push(r, index, 1);
     if ((index = dae_find(&r->formulas.names, name)) >= 0)
         return push_formula(r, &r->formulas.item[index], value);
-    if ((index = dae_find(&model->symbols.outputs, name)) >= 0)
+    if ((index = dae_find(&symbols->outputs, name)) >= 0)
         return push_output(r, index, value);
     r->symbols_seen--;
     return daex_dae_builtin(name, &value->constant) ? DAEX_OK : fail_unknown(r, name);

@@ -11,28 +11,28 @@ enum mention {
 };
 
 typedef struct overlay {
-    const daex_model *model;
+    const daex_symbols *symbols;
     const unsigned char *mention; /* for each symbol */
 } overlay;
 
 /* The input that a symbol is a derivative of, as a symbol; any other symbol itself. */
-static int base_of(const daex_model *model, int symbol)
+static int base_of(const daex_symbols *symbols, int symbol)
 {
-    const int n = model->symbols.variables.count;
-    return symbol < n ? symbol : n + (symbol - n) % model->symbols.inputs.count;
+    const int n = symbols->variables.count;
+    return symbol < n ? symbol : n + (symbol - n) % symbols->inputs.count;
 }
 
 /* A bound on the value survives a bound on the rate, unless the start changes too. */
 static bool replaces_assumption(const overlay *o, int symbol)
 {
-    const int base = base_of(o->model, symbol), mention = o->mention[base];
+    const int base = base_of(o->symbols, symbol), mention = o->mention[base];
     return mention & ASSUMES_VALUE ||
            (mention & ASSUMES_RATE && (symbol != base || mention & STARTS));
 }
 
 static bool replaces_start(const overlay *o, int symbol)
 {
-    const int base = base_of(o->model, symbol), mention = o->mention[base];
+    const int base = base_of(o->symbols, symbol), mention = o->mention[base];
     return o->mention[symbol] & STARTS || mention & ASSUMES_VALUE ||
            (mention & ASSUMES_RATE && symbol != base);
 }
@@ -60,24 +60,25 @@ static daex_status merge(daex_context *ctx, const overlay *o,
 daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
                              const daex_constraints *initial)
 {
-    daex_model *model = r->model;
+    const daex_symbols *symbols = &r->model->symbols;
+    daex_specification *spec = &r->model->spec;
     DAEX_OWNED unsigned char *mention = NULL;
-    DAEX_TRY(DAEX_NEW(r->ctx, mention, daex_symbol_count(&model->symbols)));
+    DAEX_TRY(DAEX_NEW(r->ctx, mention, daex_symbol_count(symbols)));
     for (int p = 0; p < assume->matrix.entries; p++) {
-        const int symbol = assume->matrix.column[p], base = base_of(model, symbol);
+        const int symbol = assume->matrix.column[p], base = base_of(symbols, symbol);
         mention[base] |= symbol == base ? ASSUMES_VALUE : ASSUMES_RATE;
     }
     for (int p = 0; p < initial->matrix.entries; p++)
         mention[initial->matrix.column[p]] |= STARTS;
-    if (daex_mentions_variable(&model->symbols, initial) &&
-        model->spec.start == DAEX_START_STEADY && !r->statements[DAE_START].count) {
-        model->spec.start = DAEX_START_GIVEN;
+    if (daex_mentions_variable(symbols, initial) && spec->start == DAEX_START_STEADY &&
+        !r->statements[DAE_START].count) {
+        spec->start = DAEX_START_GIVEN;
         daex_report(r->ctx, DAEX_NOTE, r->statements[DAE_INITIAL].at->place,
                     "`initial` names variables, so the start is `given` and not the steady "
                     "state" DAEX_HINT "write `start projected` to start the others at 0, or "
                     "`start steady`");
     }
-    const overlay o = {model, mention};
-    DAEX_TRY(merge(r->ctx, &o, replaces_assumption, assume, &model->spec.assume));
-    return merge(r->ctx, &o, replaces_start, initial, &model->spec.initial);
+    const overlay o = {symbols, mention};
+    DAEX_TRY(merge(r->ctx, &o, replaces_assumption, assume, &spec->assume));
+    return merge(r->ctx, &o, replaces_start, initial, &spec->initial);
 }

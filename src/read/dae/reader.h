@@ -126,7 +126,7 @@ typedef struct dae_reader {
     dae_entries stack, stored;
     int first_rate, first_node; /* columns */
     dae_nodes nodes;
-    size_t place_capacity; /* of model->equation_place */
+    size_t place_capacity; /* of the DAE's equation_place */
     daex_matrices matrices;
     daex_matrix_layout form;
     bool generated; /* the system came from a netlist or a gas network */

@@ -18,7 +18,8 @@ typedef struct assembly {
     daex_context *ctx;
     const daex_gas_network *network;
     const daex_gas_physics *physics;
-    daex_model *model;
+    daex_symbols *symbols;
+    daex_dae *dae;
     daex_triplets E, A, B, C, D, weights;
     daex_text text; /* of the name or term being added, built without the slow printf */
     int segments;
@@ -52,7 +53,7 @@ static daex_status count_variables(assembly *s, int *variables)
     for (int i = 0; i < s->network->nodes; i++)
         others += s->network->node[i].junction == i;
     if (2 * segments + others > DAEX_MAX_DIMENSION)
-        return DAEX_FAIL_AT(s->ctx, DAEX_LIMIT, s->model->dae->place,
+        return DAEX_FAIL_AT(s->ctx, DAEX_LIMIT, s->dae->place,
                             "the network would pass the limit of %d variables" DAEX_HINT
                             "choose a longer segment",
                             DAEX_MAX_DIMENSION);
@@ -64,8 +65,8 @@ static daex_status count_variables(assembly *s, int *variables)
 static daex_status add_variable(assembly *s, const char *prefix, int number, int part,
                                 daex_place place)
 {
-    daex_names *names = &s->model->symbols.variables;
-    s->model->dae->equation_place[names->count] = place;
+    daex_names *names = &s->symbols->variables;
+    s->dae->equation_place[names->count] = place;
     s->text.length = 0;
     daex_text_add(&s->text, prefix);
     daex_text_add_number(&s->text, number);
@@ -101,7 +102,7 @@ static daex_status name_variables(assembly *s)
     for (int i = 0; i < network->nodes; i++) {
         const daex_gas_node *node = &network->node[i];
         s->pressure[i] =
-            node->junction < i ? s->pressure[node->junction] : s->model->symbols.variables.count;
+            node->junction < i ? s->pressure[node->junction] : s->symbols->variables.count;
         if (node->junction == i)
             DAEX_TRY(add_variable(s, "p", node->id, 0, network->edge[node->edge].place));
         if (daex_gas_is_supply(node))
@@ -113,7 +114,7 @@ static daex_status name_variables(assembly *s)
 /* The term q*abs(q)/(pa + pb). */
 static daex_status add_friction(assembly *s, int q, int a, int b, daex_place place)
 {
-    daex_terms *terms = &s->model->dae->terms;
+    daex_terms *terms = &s->dae->terms;
     daex_sparse *arguments = &terms->arguments;
     const int first = terms->nodes;
     const daex_node nodes[] = {
@@ -131,7 +132,7 @@ static daex_status add_friction(assembly *s, int q, int a, int b, daex_place pla
     DAEX_TRY(daex_sparse_push(s->ctx, arguments, a < b ? b : a, a == b ? 0 : 1));
     DAEX_TRY(daex_sparse_end_row(s->ctx, arguments));
 
-    const daex_names *names = &s->model->symbols.variables;
+    const daex_names *names = &s->symbols->variables;
     const char *const parts[] = {daex_names_at(names, q), "*abs(", daex_names_at(names, q), ")/(",
                                  daex_names_at(names, a), " + ",   daex_names_at(names, b), ")"};
     s->text.length = 0;
@@ -151,7 +152,7 @@ static daex_status add_arrival(assembly *s, int junction, int flow, double sign)
 
 static daex_status add_segment(assembly *s, const daex_gas_edge *pipe, int a, int b)
 {
-    const int dq = s->model->dae->terms.text.count, q = s->segments + dq;
+    const int dq = s->dae->terms.text.count, q = s->segments + dq;
     const double c2 = s->physics->sound_squared, length = pipe->length / segments_of(s, pipe);
     const double area = M_PI / 4 * pipe->diameter * pipe->diameter;
     const double root = 2 * log10(pipe->diameter / pipe->roughness) + 1.138; /* Nikuradse */
@@ -183,7 +184,7 @@ static daex_status add_pipe(assembly *s, int index)
     const int count = (int)segments_of(s, pipe);
     int start = s->pressure[pipe->from];
     for (int j = 1; j < count; j++) {
-        const int inner = s->model->symbols.variables.count;
+        const int inner = s->symbols->variables.count;
         DAEX_TRY(add_variable(s, "p", index + 1, j, pipe->place));
         DAEX_TRY(add_segment(s, pipe, start, inner));
         start = inner;
@@ -218,7 +219,7 @@ static daex_status add_edges(assembly *s)
 static daex_status add_boundary(assembly *s)
 {
     const daex_gas_network *network = s->network;
-    daex_names *outputs = &s->model->symbols.outputs;
+    daex_names *outputs = &s->symbols->outputs;
     for (int i = 0; i < network->nodes; i++)
         if (daex_gas_is_supply(&network->node[i])) {
             DAEX_TRY(set_pressure(s, s->pressure[i], s->pressure[i], outputs->count));
@@ -240,7 +241,7 @@ static daex_status add_boundary(assembly *s)
 /* The largest lists get their room at once, which spares copying them as they grow. */
 static daex_status make_room(assembly *s)
 {
-    daex_terms *terms = &s->model->dae->terms;
+    daex_terms *terms = &s->dae->terms;
     const size_t segments = (size_t)s->segments;
     DAEX_TRY(DAEX_RESERVE(s->ctx, s->E.items, s->E.capacity, 3 * segments));
     DAEX_TRY(DAEX_RESERVE(s->ctx, s->A.items, s->A.capacity, 7 * segments));
@@ -251,26 +252,27 @@ static daex_status make_room(assembly *s)
 daex_status daex_gas_equations(daex_context *ctx, const daex_gas_network *network,
                                const daex_gas_physics *physics, daex_model *model)
 {
-    DAEX_AUTO(assembly) s = {.ctx = ctx, .network = network, .physics = physics, .model = model};
-    const int m = model->symbols.inputs.count;
+    daex_symbols *symbols = &model->symbols;
+    daex_dae *dae = model->dae;
+    DAEX_AUTO(assembly) s = {
+        .ctx = ctx, .network = network, .physics = physics, .symbols = symbols, .dae = dae};
+    const int m = symbols->inputs.count;
     int n = 0;
     DAEX_TRY(count_variables(&s, &n));
     DAEX_TRY(DAEX_NEW(ctx, s.pressure, network->nodes));
     DAEX_TRY(DAEX_NEW(ctx, s.supply, n));
-    DAEX_TRY(DAEX_NEW(ctx, model->dae->equation_place, n));
-    model->dae->terms.arguments.cols = n + m;
+    DAEX_TRY(DAEX_NEW(ctx, dae->equation_place, n));
+    dae->terms.arguments.cols = n + m;
     DAEX_TRY(make_room(&s));
     DAEX_TRY(name_variables(&s));
     DAEX_TRY(add_edges(&s));
     DAEX_TRY(add_boundary(&s));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.E, n, n, &model->dae->E));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.A, n, n, &model->dae->A));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.B, n, m + 1, &model->dae->B));
-    DAEX_TRY(
-        daex_sparse_from_triplets(ctx, &s.C, model->symbols.outputs.count, n, &model->symbols.C));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.D, model->symbols.outputs.count, m + 1,
-                                       &model->symbols.D));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.E, n, n, &dae->E));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.A, n, n, &dae->A));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.B, n, m + 1, &dae->B));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.C, symbols->outputs.count, n, &symbols->C));
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.D, symbols->outputs.count, m + 1, &symbols->D));
     if (s.segments == 0)
         return DAEX_OK;
-    return daex_sparse_from_triplets(ctx, &s.weights, n, s.segments, &model->dae->terms.weights);
+    return daex_sparse_from_triplets(ctx, &s.weights, n, s.segments, &dae->terms.weights);
 }

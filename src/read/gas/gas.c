@@ -28,26 +28,26 @@ static daex_status name_inputs(daex_context *ctx, const daex_gas_network *networ
 }
 
 /* An input starts at its first value. It is constant, or free within the range of its steps. */
-static daex_status add_sets(daex_context *ctx, daex_model *model)
+static daex_status add_sets(daex_context *ctx, const daex_symbols *symbols,
+                            daex_specification *spec)
 {
-    model->spec.start = DAEX_START_STEADY;
-    model->spec.initial.matrix.cols = model->spec.assume.matrix.cols =
-        daex_symbol_count(&model->symbols);
-    for (int i = 0; i < model->symbols.inputs.count; i++) {
-        const daex_drive *drive = &model->spec.drive[i];
+    spec->start = DAEX_START_STEADY;
+    spec->initial.matrix.cols = spec->assume.matrix.cols = daex_symbol_count(symbols);
+    for (int i = 0; i < symbols->inputs.count; i++) {
+        const daex_drive *drive = &spec->drive[i];
         const bool constant = drive->waveform == DAEX_WAVE_DC;
         const double first = drive->number[constant ? 0 : 1];
         daex_bound bound = {first, first, drive->place};
-        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial,
-                                        daex_symbol_of_input(&model->symbols, i, 0), bound));
+        DAEX_TRY(daex_constraints_bound(ctx, &spec->initial, daex_symbol_of_input(symbols, i, 0),
+                                        bound));
         if (constant)
             bound.lower = bound.upper = 0;
         for (int k = 1; k < drive->count; k += 2) {
             bound.lower = fmin(bound.lower, drive->number[k]);
             bound.upper = fmax(bound.upper, drive->number[k]);
         }
-        DAEX_TRY(daex_constraints_bound(ctx, &model->spec.assume,
-                                        daex_symbol_of_input(&model->symbols, i, constant), bound));
+        DAEX_TRY(daex_constraints_bound(ctx, &spec->assume,
+                                        daex_symbol_of_input(symbols, i, constant), bound));
     }
     return DAEX_OK;
 }
@@ -65,9 +65,9 @@ static daex_status build(daex_context *ctx, const daex_gas_network *network,
     daex_gas_physics physics = {0};
     model->dae->place = (daex_place){.source = network->source};
     DAEX_TRY(name_inputs(ctx, network, &model->symbols.inputs));
-    DAEX_TRY(daex_gas_read_scenario(ctx, scenario, network, settings, &physics, model));
+    DAEX_TRY(daex_gas_read_scenario(ctx, scenario, network, settings, &physics, &model->spec));
     DAEX_TRY(daex_gas_equations(ctx, network, &physics, model));
-    return add_sets(ctx, model);
+    return add_sets(ctx, &model->symbols, &model->spec);
 }
 
 daex_status daex_gas_parse(daex_context *ctx, const daex_source *network,

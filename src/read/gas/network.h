@@ -66,11 +66,10 @@ typedef struct daex_gas_physics {
     double friction;      /* a factor on Nikuradse's */
 } daex_gas_physics;
 
-/* Gives a model whose inputs are named, the supplies, the demands and then the compressors, its
- * drives and horizon. */
+/* Sets the horizon, and a drive for each input: the supplies, the demands, then the compressors. */
 daex_status daex_gas_read_scenario(daex_context *ctx, const daex_source *source,
                                    const daex_gas_network *network, daex_settings *settings,
-                                   daex_gas_physics *physics, daex_model *model);
+                                   daex_gas_physics *physics, daex_specification *spec);
 
 /* ---- equations.c ---- */
 

@@ -213,7 +213,7 @@ static daex_status read_drives(daex_context *ctx, const scenario *s, key k, int 
 
 daex_status daex_gas_read_scenario(daex_context *ctx, const daex_source *source,
                                    const daex_gas_network *network, daex_settings *settings,
-                                   daex_gas_physics *physics, daex_model *model)
+                                   daex_gas_physics *physics, daex_specification *spec)
 {
     DAEX_AUTO(scenario) s = {.source = source};
     double celsius = 0, gas_constant = 0;
@@ -221,16 +221,17 @@ daex_status daex_gas_read_scenario(daex_context *ctx, const daex_source *source,
     DAEX_TRY(read_lines(ctx, &s));
     DAEX_TRY(read_scalar(ctx, &s, settings, TEMPERATURE, &celsius));
     DAEX_TRY(read_scalar(ctx, &s, settings, GAS_CONSTANT, &gas_constant));
-    DAEX_TRY(read_scalar(ctx, &s, settings, HORIZON, &model->spec.horizon));
+    DAEX_TRY(read_scalar(ctx, &s, settings, HORIZON, &spec->horizon));
     DAEX_TRY(read_scalar(ctx, &s, settings, RAMP, &s.ramp));
     DAEX_TRY(read_scalar(ctx, &s, settings, SEGMENT, &physics->segment));
     DAEX_TRY(read_scalar(ctx, &s, settings, FRICTION, &physics->friction));
     physics->sound_squared = gas_constant * (celsius - absolute_zero);
 
     DAEX_TRY(read_times(ctx, &s));
-    DAEX_TRY(DAEX_NEW(ctx, model->spec.drive, model->symbols.inputs.count));
-    daex_drive *demands = model->spec.drive + network->supplies;
-    DAEX_TRY(read_drives(ctx, &s, SUPPLIES, network->supplies, model->spec.drive));
+    DAEX_TRY(
+        DAEX_NEW(ctx, spec->drive, network->supplies + network->demands + network->compressors));
+    daex_drive *demands = spec->drive + network->supplies;
+    DAEX_TRY(read_drives(ctx, &s, SUPPLIES, network->supplies, spec->drive));
     DAEX_TRY(read_drives(ctx, &s, DEMANDS, network->demands, demands));
     return read_drives(ctx, &s, COMPRESSORS, network->compressors, demands + network->demands);
 }

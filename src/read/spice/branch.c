@@ -56,7 +56,7 @@ static void add_link(daex_disjoint_sets *groups, anchor *anchors, const daex_ele
 }
 
 static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex_element_kind kind,
-                                  daex_model *model)
+                                  daex_dae *dae)
 {
     DAEX_OWNED link *links = NULL;
     DAEX_OWNED anchor *anchors = NULL;
@@ -83,10 +83,9 @@ static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex
                              links[i].strength;
         e->has_branch |= share < FINEST_SHARE;
         e->has_voltage = share < FINEST_SHARE && kind == DAEX_CAPACITOR;
-        if (!e->has_branch &&
-            share < (model->dae->finest_share > 0 ? model->dae->finest_share : 1)) {
-            model->dae->finest_share = share;
-            model->dae->finest_place = e->place;
+        if (!e->has_branch && share < (dae->finest_share > 0 ? dae->finest_share : 1)) {
+            dae->finest_share = share;
+            dae->finest_place = e->place;
         }
     }
     return DAEX_OK;
@@ -132,8 +131,7 @@ static bool always_has_branch(const daex_element *e)
     }
 }
 
-daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit,
-                                         daex_model *model)
+daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit, daex_dae *dae)
 {
     for (int i = 0; i < circuit->elements; i++)
         circuit->element[i].has_branch = always_has_branch(&circuit->element[i]);
@@ -142,8 +140,8 @@ daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circui
         if (probe->current && circuit->element[probe->of[0]].kind == DAEX_CAPACITOR)
             circuit->element[probe->of[0]].has_branch = true;
     }
-    DAEX_TRY(separate_large(ctx, circuit, DAEX_CAPACITOR, model));
-    DAEX_TRY(separate_large(ctx, circuit, DAEX_RESISTOR, model));
+    DAEX_TRY(separate_large(ctx, circuit, DAEX_CAPACITOR, dae));
+    DAEX_TRY(separate_large(ctx, circuit, DAEX_RESISTOR, dae));
     DAEX_TRY(separate_transconductances(ctx, circuit));
 
     int variables = circuit->nodes.count - 1;
@@ -152,7 +150,7 @@ daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circui
         e->voltage = e->has_voltage ? variables++ : -1;
     }
     if (variables > DAEX_MAX_DIMENSION)
-        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, model->dae->place,
+        return DAEX_FAIL_AT(ctx, DAEX_LIMIT, dae->place,
                             "the circuit passes the limit of %d variables", DAEX_MAX_DIMENSION);
     return DAEX_OK;
 }

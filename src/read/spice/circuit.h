@@ -116,8 +116,7 @@ daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *c
 /* ---- branch.c, naming.c, stamp.c, signal.c, initial.c: from a circuit to a model ---- */
 
 /* Decides which currents are variables and numbers them after the nodes. */
-daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit,
-                                         daex_model *model);
+daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit, daex_dae *dae);
 daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 /* Refuses a name that a model file could not spell. The drives must be in the model. */
 daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model);
@@ -125,7 +124,7 @@ daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model)
 void daex_circuit_describe(const daex_circuit *circuit, int element, daex_text *text);
 /* Appends the name of an output. One that is a variable has the name of that variable. */
 daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circuit,
-                                     const daex_probe *probe, daex_model *model);
+                                     const daex_probe *probe, daex_symbols *symbols);
 daex_status daex_circuit_stamp(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 /* Moves the drives into the model, and states what each input may do. */
 daex_status daex_circuit_signals(daex_context *ctx, daex_circuit *circuit, daex_model *model);

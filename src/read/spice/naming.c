@@ -78,10 +78,9 @@ static daex_status place_equations(daex_context *ctx, const daex_circuit *circui
 static daex_status name_voltage(daex_context *ctx, const daex_circuit *circuit, int element,
                                 daex_model *model)
 {
-    DAEX_TRY(
-        add_unique(ctx, "v_", &circuit->element_names, element, true, &model->symbols.variables));
-    const char *variable =
-        daex_names_at(&model->symbols.variables, circuit->element[element].voltage);
+    daex_names *variables = &model->symbols.variables;
+    DAEX_TRY(add_unique(ctx, "v_", &circuit->element_names, element, true, variables));
+    const char *variable = daex_names_at(variables, circuit->element[element].voltage);
     return daex_names_addf(ctx, &model->dae->equation_names, "the voltage of %s",
                            variable + strlen("v_"));
 }
@@ -134,8 +133,9 @@ daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model)
 
 daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
+    daex_names *variables = &model->symbols.variables;
     for (int i = 1; i < circuit->nodes.count; i++) {
-        DAEX_TRY(add_unique(ctx, "v_", &circuit->nodes, i, false, &model->symbols.variables));
+        DAEX_TRY(add_unique(ctx, "v_", &circuit->nodes, i, false, variables));
         DAEX_TRY(daex_names_addf(ctx, &model->dae->equation_names, "node %s",
                                  daex_names_at(&circuit->nodes, i)));
     }
@@ -145,11 +145,9 @@ daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, da
             DAEX_TRY(add_unique(ctx, "", &circuit->element_names, i, true, &model->symbols.inputs));
         if (!e->has_branch)
             continue;
-        DAEX_TRY(
-            add_unique(ctx, "i_", &circuit->element_names, i, true, &model->symbols.variables));
-        DAEX_TRY(
-            daex_names_addf(ctx, &model->dae->equation_names, "element %s",
-                            daex_names_at(&model->symbols.variables, e->branch) + strlen("i_")));
+        DAEX_TRY(add_unique(ctx, "i_", &circuit->element_names, i, true, variables));
+        DAEX_TRY(daex_names_addf(ctx, &model->dae->equation_names, "element %s",
+                                 daex_names_at(variables, e->branch) + strlen("i_")));
         if (e->has_voltage)
             DAEX_TRY(name_voltage(ctx, circuit, i, model));
     }
@@ -166,12 +164,12 @@ static int variable_of(const daex_circuit *circuit, const daex_probe *probe)
 }
 
 daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circuit,
-                                     const daex_probe *probe, daex_model *model)
+                                     const daex_probe *probe, daex_symbols *symbols)
 {
     const int variable = variable_of(circuit, probe);
     if (variable >= 0)
-        return daex_names_addf(ctx, &model->symbols.outputs, "%s",
-                               daex_names_at(&model->symbols.variables, variable));
+        return daex_names_addf(ctx, &symbols->outputs, "%s",
+                               daex_names_at(&symbols->variables, variable));
     DAEX_AUTO(daex_text) name = {0};
     daex_text_add(&name, probe->current ? "i" : "v");
     for (int k = 0; k < (probe->current || probe->of[1] == 0 ? 1 : 2); k++) {
@@ -182,12 +180,12 @@ daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circ
             probe->current);
     }
     const size_t length = name.length;
-    for (int copy = 2; !name.failed && (is_taken(&model->symbols.variables, &name) ||
-                                        is_taken(&model->symbols.outputs, &name));
+    for (int copy = 2; !name.failed &&
+                       (is_taken(&symbols->variables, &name) || is_taken(&symbols->outputs, &name));
          copy++) {
         name.length = length;
         daex_text_addf(&name, "_%d", copy);
     }
     DAEX_TRY(daex_text_status(ctx, &name));
-    return daex_names_add(ctx, &model->symbols.outputs, name.data, name.length);
+    return daex_names_add(ctx, &symbols->outputs, name.data, name.length);
 }

@@ -12,7 +12,7 @@ static daex_status build_model(daex_context *ctx, daex_circuit *circuit, daex_mo
                             "the netlist has no circuit" DAEX_HINT
                             "its first line is the title, and a subcircuit needs an X line");
     DAEX_TRY(daex_circuit_check(ctx, circuit));
-    DAEX_TRY(daex_circuit_choose_branches(ctx, circuit, model));
+    DAEX_TRY(daex_circuit_choose_branches(ctx, circuit, model->dae));
     DAEX_TRY(daex_circuit_name(ctx, circuit, model));
     DAEX_TRY(daex_circuit_stamp(ctx, circuit, model));
     model->spec.assume.matrix.cols = model->spec.initial.matrix.cols =

@@ -96,12 +96,12 @@ static daex_status stamp_element(daex_context *ctx, const daex_circuit *circuit,
 }
 
 /* Cuts the columns x and u out of rows over (x', x, u). The second gets its constant column. */
-static daex_status cut(daex_context *ctx, const daex_sparse *rows, const daex_model *model,
+static daex_status cut(daex_context *ctx, const daex_sparse *rows, const daex_symbols *symbols,
                        daex_sparse *of_x, daex_sparse *of_u)
 {
-    const int n = model->symbols.variables.count;
+    const int n = symbols->variables.count;
     DAEX_TRY(daex_sparse_slice_columns(ctx, rows, n, n, of_x));
-    return daex_sparse_slice_columns(ctx, rows, 2 * n, model->symbols.inputs.count + 1, of_u);
+    return daex_sparse_slice_columns(ctx, rows, 2 * n, symbols->inputs.count + 1, of_u);
 }
 
 static daex_status stamp_system(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
@@ -116,7 +116,7 @@ static daex_status stamp_system(daex_context *ctx, const daex_circuit *circuit, 
     DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_TRY(daex_sparse_from_triplets(ctx, &t, n, 2 * n + model->symbols.inputs.count + 1, &rows));
     DAEX_TRY(daex_sparse_slice_columns(ctx, &rows, 0, n, &model->dae->E));
-    return cut(ctx, &rows, model, &model->dae->A, &model->dae->B);
+    return cut(ctx, &rows, &model->symbols, &model->dae->A, &model->dae->B);
 }
 
 /* Whether an earlier probe, as recorded in `seen`, was the same. */
@@ -130,9 +130,10 @@ static daex_status is_repeat(daex_context *ctx, const daex_probe *probe, daex_na
     return daex_names_add(ctx, seen, key, (size_t)length);
 }
 
-static daex_status stamp_outputs(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
+static daex_status stamp_outputs(daex_context *ctx, const daex_circuit *circuit,
+                                 daex_symbols *symbols)
 {
-    const int n = model->symbols.variables.count;
+    const int n = symbols->variables.count;
     DAEX_AUTO(daex_triplets) t = {0};
     DAEX_AUTO(daex_names) seen = {0};
     for (int i = 0; !circuit->print_all && i < circuit->prints.count; i++) {
@@ -141,19 +142,19 @@ static daex_status stamp_outputs(daex_context *ctx, const daex_circuit *circuit,
         DAEX_TRY(is_repeat(ctx, probe, &seen, &repeat));
         if (repeat)
             continue;
-        DAEX_TRY(add(ctx, &t, model->symbols.outputs.count, 1,
+        DAEX_TRY(add(ctx, &t, symbols->outputs.count, 1,
                      probe->current ? current(circuit, &circuit->element[probe->of[0]], n)
                                     : across(n, probe->of[0], probe->of[1], 1)));
-        DAEX_TRY(daex_circuit_name_output(ctx, circuit, probe, model));
+        DAEX_TRY(daex_circuit_name_output(ctx, circuit, probe, symbols));
     }
     DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, model->symbols.outputs.count,
-                                       2 * n + model->symbols.inputs.count + 1, &rows));
-    return cut(ctx, &rows, model, &model->symbols.C, &model->symbols.D);
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &t, symbols->outputs.count,
+                                       2 * n + symbols->inputs.count + 1, &rows));
+    return cut(ctx, &rows, symbols, &symbols->C, &symbols->D);
 }
 
 daex_status daex_circuit_stamp(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
     DAEX_TRY(stamp_system(ctx, circuit, model));
-    return stamp_outputs(ctx, circuit, model);
+    return stamp_outputs(ctx, circuit, &model->symbols);
 }

@@ -37,10 +37,10 @@ daex_status daex_pod_apply(daex_context *ctx, const daex_sparse *m, const daex_d
 
 /* Moves the exponents of one kind to where the entries that they scale
  * have a mean logarithm of 0. The kinds are the rows', the columns', and the rate's. */
-static void relax(const daex_model *model, int kind, double *exponent, double *sum, double *count)
+static void relax(const daex_dae *dae, int kind, double *exponent, double *sum, double *count)
 {
-    const int n = model->symbols.variables.count;
-    const daex_sparse *const parts[] = {&model->dae->A, &model->dae->E};
+    const int n = dae->A.rows;
+    const daex_sparse *const parts[] = {&dae->A, &dae->E};
     memset(sum, 0, (2 * (size_t)n + 1) * sizeof *sum);
     memset(count, 0, (2 * (size_t)n + 1) * sizeof *count);
     for (int timed = kind == 2; timed < 2; timed++)
@@ -58,43 +58,41 @@ static void relax(const daex_model *model, int kind, double *exponent, double *s
 
 /* D: the rows' balancing factors, no longer rounded to powers of two. A norm that is off by a
  * factor of two turns a lossless oscillation into a growing one. */
-static daex_status find_weights(daex_context *ctx, const daex_system *system, double *weight)
+static daex_status find_weights(daex_context *ctx, const daex_decoupled *system, double *weight)
 {
-    const size_t n = (size_t)system->model->symbols.variables.count, size = 2 * n + 1;
+    const size_t n = (size_t)system->size, size = 2 * n + 1;
     DAEX_OWNED double *exponent = NULL;
     DAEX_TRY(DAEX_NEW(ctx, exponent, 3 * size));
     for (size_t i = 0; i < n; i++) {
-        exponent[i] = log2(system->decoupled->units.row[i]);
-        exponent[n + i] = log2(system->decoupled->units.column[i]);
+        exponent[i] = log2(system->units.row[i]);
+        exponent[n + i] = log2(system->units.column[i]);
     }
-    exponent[2 * n] = log2(system->decoupled->units.rate);
+    exponent[2 * n] = log2(system->units.rate);
     for (int k = 0; k < 3 * BALANCING_SWEEPS; k++)
-        relax(system->model, 2 - k % 3, exponent, exponent + size, exponent + 2 * size);
+        relax(system->dae, 2 - k % 3, exponent, exponent + size, exponent + 2 * size);
     for (size_t i = 0; i < n; i++)
         weight[i] = exp2(exponent[i]);
     return DAEX_OK;
 }
 
 /* Sets the snapshots' states, and `motion` to T times their departures from the start. */
-static daex_status find_motion(daex_context *ctx, const daex_system *system,
+static daex_status find_motion(daex_context *ctx, const daex_decoupled *system,
                                const daex_pod_run *run, daex_pod_basis *basis, daex_dense *motion)
 {
-    const int n = run->x.rows, order = system->decoupled->summary.order;
+    const int n = run->x.rows, order = system->summary.order;
     DAEX_OWNED double *departure = NULL;
     DAEX_TRY(DAEX_NEW(ctx, departure, order));
     DAEX_TRY(daex_dense_zero(ctx, order, run->x.cols, &basis->states));
     DAEX_TRY(daex_dense_zero(ctx, n, run->x.cols, motion));
     DAEX_TRY(daex_dense_zero(ctx, n, 1, &basis->origin));
-    DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, run->start, basis->origin.value));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, run->start, basis->origin.value));
     for (int k = 0; k < run->x.cols; k++) {
         double *xi = daex_dense_column(&basis->states, k);
         daex_progress(ctx, "finding the basis", (double)k / run->x.cols);
-        DAEX_TRY(daex_decoupled_project_vector(ctx, system->decoupled,
-                                               daex_dense_column(&run->x, k), xi));
+        DAEX_TRY(daex_decoupled_project_vector(ctx, system, daex_dense_column(&run->x, k), xi));
         for (int i = 0; i < order; i++)
             departure[i] = xi[i] - run->start[i];
-        DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, departure,
-                                        daex_dense_column(motion, k)));
+        DAEX_TRY(daex_decoupled_apply_T(ctx, system, departure, daex_dense_column(motion, k)));
     }
     return DAEX_OK;
 }
@@ -116,7 +114,7 @@ static int count_significant(const daex_svd *svd, const daex_dense *start, int s
 }
 
 /* V = motion right / values, so that D E V is the left singular vectors. */
-static daex_status find_directions(daex_context *ctx, const daex_system *system,
+static daex_status find_directions(daex_context *ctx, const daex_decoupled *system,
                                    const daex_sparse *weighted, const daex_dense *motion,
                                    daex_pod_basis *basis)
 {
@@ -127,7 +125,7 @@ static daex_status find_directions(daex_context *ctx, const daex_system *system,
     DAEX_TRY(daex_pod_apply(ctx, weighted, motion, &snapshots));
     DAEX_TRY(daex_pod_apply(ctx, weighted, &basis->origin, &start));
     DAEX_TRY(daex_svd_find(ctx, &snapshots, &svd));
-    basis->size = count_significant(&svd, &start, motion->cols, system->decoupled->summary.order);
+    basis->size = count_significant(&svd, &start, motion->cols, system->summary.order);
     DAEX_TRY(daex_dense_zero(ctx, motion->cols, basis->size, &mix));
     for (int j = 0; j < basis->size; j++)
         for (int k = 0; k < motion->cols; k++)
@@ -139,7 +137,7 @@ static daex_status find_directions(daex_context *ctx, const daex_system *system,
 }
 
 /* W = (E / horizon - df/dx)^-T E^T W_orthogonal, with the derivative taken at the start. */
-static daex_status find_slow_projection(daex_context *ctx, const daex_model *model,
+static daex_status find_slow_projection(daex_context *ctx, const daex_dae *dae,
                                         const daex_pod_run *run, daex_pod_basis *basis)
 {
     DAEX_AUTO(daex_vector_field) field = {0};
@@ -147,7 +145,7 @@ static daex_status find_slow_projection(daex_context *ctx, const daex_model *mod
     DAEX_AUTO(daex_sparse) transposed = {0};
     DAEX_OWNED double *work = NULL;
     daex_dense *W = &basis->W[DAEX_POD_SLOW];
-    DAEX_TRY(daex_vector_field_of_dae(ctx, model->dae, &field));
+    DAEX_TRY(daex_vector_field_of_dae(ctx, dae, &field));
     for (int i = 0; i < run->u.rows; i++)
         field.e[i] = run->u.value[i];
     daex_vector_field_terms(&field, run->x.value);
@@ -155,47 +153,47 @@ static daex_status find_slow_projection(daex_context *ctx, const daex_model *mod
     if (!lu.regular)
         return DAEX_OK;
     DAEX_TRY(DAEX_NEW(ctx, work, 3 * (size_t)lu.size));
-    DAEX_TRY(daex_sparse_transpose(ctx, &model->dae->E, &transposed));
+    DAEX_TRY(daex_sparse_transpose(ctx, &dae->E, &transposed));
     DAEX_TRY(daex_pod_apply(ctx, &transposed, &basis->W[DAEX_POD_ORTHOGONAL], W));
     for (int k = 0; k < W->cols; k++)
         daex_lu_solve_refined(&lu, DAEX_TRANSPOSED, daex_dense_column(W, k), work);
     return DAEX_OK;
 }
 
-daex_status daex_pod_basis_find(daex_context *ctx, const daex_system *system,
+daex_status daex_pod_basis_find(daex_context *ctx, const daex_decoupled *system,
                                 const daex_pod_run *run, daex_pod_basis *basis)
 {
-    const daex_model *model = system->model;
+    const daex_dae *dae = system->dae;
     DAEX_OWNED double *weight = NULL;
     DAEX_AUTO(daex_sparse) weighted = {0};
     DAEX_AUTO(daex_sparse) identity = {0};
     DAEX_AUTO(daex_dense) motion = {0};
-    DAEX_TRY(DAEX_NEW(ctx, weight, model->symbols.variables.count));
+    DAEX_TRY(DAEX_NEW(ctx, weight, dae->A.rows));
     DAEX_TRY(find_weights(ctx, system, weight));
-    DAEX_TRY(daex_sparse_copy(ctx, &model->dae->E, &weighted));
+    DAEX_TRY(daex_sparse_copy(ctx, &dae->E, &weighted));
     daex_sparse_scale(&weighted, weight, NULL);
     DAEX_TRY(find_motion(ctx, system, run, basis, &motion));
     DAEX_TRY(find_directions(ctx, system, &weighted, &motion, basis));
 
     daex_sparse_scale(&weighted, weight, NULL);
-    DAEX_TRY(daex_sparse_identity(ctx, model->symbols.variables.count, &identity));
-    DAEX_TRY(daex_pod_apply(ctx, &model->dae->E, &basis->V, &basis->EV));
+    DAEX_TRY(daex_sparse_identity(ctx, dae->A.rows, &identity));
+    DAEX_TRY(daex_pod_apply(ctx, &dae->E, &basis->V, &basis->EV));
     DAEX_TRY(daex_pod_apply(ctx, &weighted, &basis->V, &basis->W[DAEX_POD_ORTHOGONAL]));
     DAEX_TRY(daex_pod_apply(ctx, &identity, &basis->V, &basis->W[DAEX_POD_CONGRUENT]));
-    return find_slow_projection(ctx, model, run, basis);
+    return find_slow_projection(ctx, dae, run, basis);
 }
 
-daex_status daex_pod_coordinates(daex_context *ctx, const daex_system *system,
+daex_status daex_pod_coordinates(daex_context *ctx, const daex_decoupled *system,
                                  const daex_pod_basis *basis, const double *xi, int order,
                                  double *z)
 {
     DAEX_AUTO(daex_dense) x = {0};
     DAEX_AUTO(daex_dense) stored = {0};
     DAEX_TRY(daex_dense_zero(ctx, basis->origin.rows, 1, &x));
-    DAEX_TRY(daex_decoupled_apply_T(ctx, system->decoupled, xi, x.value));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, xi, x.value));
     for (int j = 0; j < x.rows; j++)
         x.value[j] -= basis->origin.value[j];
-    DAEX_TRY(daex_pod_apply(ctx, &system->model->dae->E, &x, &stored));
+    DAEX_TRY(daex_pod_apply(ctx, &system->dae->E, &x, &stored));
     const daex_dense W = daex_pod_leading(&basis->W[DAEX_POD_ORTHOGONAL], order);
     daex_dense result = {.rows = order, .cols = 1};
     result.value = z;

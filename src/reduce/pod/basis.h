@@ -27,11 +27,11 @@ typedef struct daex_pod_basis {
 void daex_pod_basis_clear(daex_pod_basis *basis);
 
 /* Has size 0 if the run never leaves its start. */
-daex_status daex_pod_basis_find(daex_context *ctx, const daex_system *system,
+daex_status daex_pod_basis_find(daex_context *ctx, const daex_decoupled *system,
                                 const daex_pod_run *run, daex_pod_basis *basis);
 
 /* The z of order `order` that is nearest to the states xi. */
-daex_status daex_pod_coordinates(daex_context *ctx, const daex_system *system,
+daex_status daex_pod_coordinates(daex_context *ctx, const daex_decoupled *system,
                                  const daex_pod_basis *basis, const double *xi, int order,
                                  double *z);
 

@@ -86,7 +86,7 @@ static daex_status transpose_right_sides(daex_context *ctx, const draft *d, daex
     DAEX_AUTO(daex_sparse) right = {0};
     DAEX_TRY(daex_pod_apply(ctx, &d->full->dae->A, &V, &moving));
     DAEX_TRY(daex_pod_apply(ctx, &d->full->dae->A, &basis->origin, &resting));
-    DAEX_TRY(daex_decoupled_forcing(ctx, d->source->system->decoupled, &forcing));
+    DAEX_TRY(daex_decoupled_forcing(ctx, d->source->system, &forcing));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d->size, &forcing, 1));
     for (int i = 0; i < V.rows; i++) {
         for (int k = 0; k < d->order; k++)
@@ -179,7 +179,7 @@ daex_status daex_pod_model(daex_context *ctx, const daex_pod_source *source, int
                            daex_pod_projection projection, daex_model **reduced)
 {
     DAEX_OWNED_MODEL daex_model *model = NULL;
-    DAEX_AUTO(draft) d = {.source = source, .full = source->system->model, .order = order};
+    DAEX_AUTO(draft) d = {.source = source, .full = source->model, .order = order};
     bool regular = source->basis.W[projection].cols >= order;
     DAEX_TRY(lay_out(ctx, &d));
     if (regular)

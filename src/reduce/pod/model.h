@@ -8,15 +8,15 @@
 #include "reduce/pod/view.h"
 
 typedef struct daex_pod_source {
-    const daex_system *system;
+    const daex_model *model;
+    const daex_decoupled *system;
     daex_pod_run run; /* the training run */
     daex_pod_basis basis;
     daex_pod_view view;
     /* Around the projection of the initial set: for each z, its largest size. */
     double *radius;
-    daex_constraints
-        inputs;  /* what the initial set says of inputs, over the full model's symbols */
-    bool steady; /* the reduced model starts steady, and needs no radius */
+    daex_constraints inputs; /* the initial set's rows on inputs, over the full model's symbols */
+    bool steady;             /* the reduced model starts steady, and needs no radius */
 } daex_pod_source;
 
 void daex_pod_source_clear(daex_pod_source *source);

@@ -1,6 +1,7 @@
 /* I-POD: the smallest reduced model whose measured output error meets the tolerance. */
 #include "base/digits.h"
 #include "base/memory.h"
+#include "decouple/system.h"
 #include "reduce/pod/model.h"
 
 #include <math.h>
@@ -20,7 +21,7 @@ static daex_status observe(daex_context *ctx, daex_pod_plan *plan, daex_pod_sour
 {
     daex_pod_run_clear(&source->run);
     daex_pod_basis_clear(&source->basis);
-    DAEX_TRY(daex_pod_record(ctx, source->system, plan, true, &source->run));
+    DAEX_TRY(daex_pod_record(ctx, source->model, source->system, plan, true, &source->run));
     /* A default horizon depends on the drives, and all the runs must have the same. */
     plan->options.horizon = source->run.grid.horizon;
     plan->options.step = source->run.grid.step;
@@ -30,8 +31,8 @@ static daex_status observe(daex_context *ctx, daex_pod_plan *plan, daex_pod_sour
 static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *plan,
                          daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
-    if (source->system->decoupled->summary.order == 0)
+    const daex_model *model = source->model;
+    if (source->system->summary.order == 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the model has order 0, so it has no differential part to reduce");
     DAEX_TRY(observe(ctx, plan, source));
@@ -48,8 +49,8 @@ static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *pla
                             "the training run stays at its start, so there is nothing to learn "
                             "from" DAEX_HINT
                             "`drive` an input, or start away from the equilibrium");
-    DAEX_TRY(daex_pod_view_find(ctx, source->system, &source->run, &source->basis, tolerance,
-                                &source->view));
+    DAEX_TRY(daex_pod_view_find(ctx, source->model, source->system, &source->run, &source->basis,
+                                tolerance, &source->view));
     return daex_pod_project_start(ctx, source);
 }
 
@@ -101,7 +102,7 @@ static daex_status search(daex_context *ctx, const daex_pod_source *source,
     if (pod->model && pod->training_error <= tolerance)
         return DAEX_OK;
     const daex_numeral error = error_numeral(pod->model ? pod->training_error : 1);
-    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->system->model->dae->place,
+    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->model->dae->place,
                         "no reduced model meets the tolerance: at order %d, the most that the "
                         "training run supports, the output error is %s%s" DAEX_HINT
                         "choose a larger tolerance, or a shorter step for more snapshots",
@@ -117,8 +118,8 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
     if (input_file)
         plan.options.input_file = input_file;
     else
-        DAEX_TRY(daex_pod_plan_test(ctx, source->system->model, training, &source->run, &plan));
-    DAEX_TRY(daex_pod_record(ctx, source->system, &plan, false, &run));
+        DAEX_TRY(daex_pod_plan_test(ctx, source->model, training, &source->run, &plan));
+    DAEX_TRY(daex_pod_record(ctx, source->model, source->system, &plan, false, &run));
     DAEX_TRY(DAEX_NEW(ctx, start, pod->model->symbols.variables.count));
     DAEX_TRY(daex_pod_coordinates(ctx, source->system, &source->basis, run.start, pod->differential,
                                   start));
@@ -143,7 +144,7 @@ static daex_status reduce(daex_context *ctx, const daex_system *system,
                           const daex_pod_options *options, daex_pod *pod)
 {
     const double tolerance = options->tolerance == 0 ? 1e-4 : options->tolerance;
-    DAEX_AUTO(daex_pod_source) source = {.system = system};
+    DAEX_AUTO(daex_pod_source) source = {.model = system->model, .system = system->decoupled};
     DAEX_AUTO(daex_pod_plan) plan = {
         .options = {.horizon = options->horizon, .step = options->step}};
     if (!(tolerance > 0 && tolerance < 1))

@@ -55,12 +55,12 @@ static daex_status list_outputs(daex_context *ctx, const daex_symbols *symbols, 
     return DAEX_OK;
 }
 
-static daex_status session_init(daex_context *ctx, const daex_system *system,
-                                const daex_pod_plan *plan, session *s)
+static daex_status session_init(daex_context *ctx, const daex_model *model,
+                                const daex_decoupled *system, const daex_pod_plan *plan, session *s)
 {
-    s->model = system->model;
-    s->system = system->decoupled;
-    const daex_specification *spec = &s->model->spec;
+    s->model = model;
+    s->system = system;
+    const daex_specification *spec = &model->spec;
     DAEX_TRY(daex_scenario_build(ctx, s->system, spec, plan->drive ? plan->drive : spec->drive,
                                  &plan->options, &s->scenario));
     daex_ivp *ivp = &s->scenario.ivp;
@@ -145,26 +145,27 @@ static void find_norms(const session *s, daex_pod_run *run)
         run->norm[i] = fmax(run->norm[i], least * largest * unit[i]);
 }
 
-daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const daex_pod_plan *plan,
-                            bool snapshots, daex_pod_run *run)
+daex_status daex_pod_record(daex_context *ctx, const daex_model *model,
+                            const daex_decoupled *system, const daex_pod_plan *plan, bool snapshots,
+                            daex_pod_run *run)
 {
     DAEX_AUTO(session) s = {.recorder = {keep}, .run = run};
-    DAEX_TRY(session_init(ctx, system, plan, &s));
-    for (int i = 0; plan->moved && i < system->decoupled->summary.order; i++)
+    DAEX_TRY(session_init(ctx, model, system, plan, &s));
+    for (int i = 0; plan->moved && i < system->summary.order; i++)
         s.scenario.ivp.xi[i] *= shrunk;
     run->grid = s.scenario.ivp.grid;
     const int steps = run->grid.steps;
     DAEX_TRY(make_room(ctx, s.outputs.rows, steps, steps + 1, &run->y, &run->y_stride));
     if (snapshots) {
-        DAEX_TRY(make_room(ctx, s.model->symbols.variables.count, steps, MOST_SNAPSHOTS, &run->x,
+        DAEX_TRY(make_room(ctx, model->symbols.variables.count, steps, MOST_SNAPSHOTS, &run->x,
                            &s.x_stride));
-        DAEX_TRY(daex_dense_zero(ctx, s.model->symbols.inputs.count, run->x.cols, &run->u));
+        DAEX_TRY(daex_dense_zero(ctx, model->symbols.inputs.count, run->x.cols, &run->u));
     }
     DAEX_TRY(DAEX_NEW(ctx, run->norm, run->y.rows));
-    DAEX_TRY(DAEX_NEW(ctx, run->start, system->decoupled->summary.order));
+    DAEX_TRY(DAEX_NEW(ctx, run->start, system->summary.order));
     daex_exosystem *exosystem = &s.scenario.ivp.augmented.exosystem;
     DAEX_TRY(DAEX_NEW(ctx, run->opening,
-                      (size_t)s.model->symbols.inputs.count * (DAEX_MAX_DERIVATIVE + 1)));
+                      (size_t)model->symbols.inputs.count * (DAEX_MAX_DERIVATIVE + 1)));
     DAEX_TRY(daex_exosystem_deepen(ctx, exosystem, DAEX_MAX_DERIVATIVE + 1));
     daex_exosystem_inputs(exosystem, s.scenario.ivp.schedule.start, DAEX_MAX_DERIVATIVE + 1,
                           run->opening);
@@ -201,11 +202,13 @@ static daex_status compare(daex_context *ctx, daex_recorder *self, int instant,
     return DAEX_OK;
 }
 
-static daex_status measure_system(daex_context *ctx, const daex_system *system,
-                                  daex_pod_measure *measure)
+static daex_status measure_model(daex_context *ctx, const daex_model *model,
+                                 daex_pod_measure *measure)
 {
+    DAEX_AUTO(daex_decoupled) system = {0};
+    DAEX_TRY(daex_decoupled_build(ctx, model->dae, 0, &system));
     DAEX_AUTO(session) s = {.recorder = {compare}, .measure = measure};
-    DAEX_TRY(session_init(ctx, system, measure->plan, &s));
+    DAEX_TRY(session_init(ctx, model, &system, measure->plan, &s));
     if (measure->plan->moved)
         DAEX_TRY(daex_decoupled_project_vector(ctx, s.system, measure->start, s.scenario.ivp.xi));
     DAEX_TRY(session_run(ctx, &s, &measure->seconds));
@@ -217,12 +220,8 @@ daex_status daex_pod_compare(daex_context *ctx, const daex_model *reduced,
                              daex_pod_measure *measure)
 {
     daex_context *silent = daex_context_new(NULL);
-    daex_system *system = NULL;
     measure->error = INFINITY;
-    daex_status status = silent ? daex_decouple(silent, reduced, NULL, &system) : DAEX_NO_MEMORY;
-    if (status == DAEX_OK)
-        status = measure_system(silent, system, measure);
-    daex_system_free(system);
+    const daex_status status = silent ? measure_model(silent, reduced, measure) : DAEX_NO_MEMORY;
     daex_context_free(silent);
     return status == DAEX_NO_MEMORY ? daex_no_memory(ctx) : DAEX_OK;
 }

@@ -3,8 +3,8 @@
 #ifndef DAEX_REDUCE_POD_RUNS_H
 #define DAEX_REDUCE_POD_RUNS_H
 
-#include "decouple/system.h"
 #include "linalg/dense.h"
+#include "model/model.h"
 #include "simulate/scenario.h"
 
 /* The names of what a reduced model must reproduce: the outputs, or the variables if there are
@@ -38,8 +38,9 @@ typedef struct daex_pod_run {
 
 void daex_pod_run_clear(daex_pod_run *run);
 
-daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const daex_pod_plan *plan,
-                            bool snapshots, daex_pod_run *run);
+daex_status daex_pod_record(daex_context *ctx, const daex_model *model,
+                            const daex_decoupled *system, const daex_pod_plan *plan, bool snapshots,
+                            daex_pod_run *run);
 
 typedef struct daex_pod_measure {
     const daex_pod_plan *plan;

@@ -12,18 +12,18 @@ static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
                                const daex_initial_set *start, daex_sparse *rows,
                                daex_dense *constant)
 {
-    const daex_system *system = source->system;
+    const daex_decoupled *system = source->system;
     const int parameters = start->map.cols - 1, size = source->basis.size;
     DAEX_AUTO(daex_sparse) tall = {0}, W = {0}, stored = {0}, over_states = {0}, all = {0};
     DAEX_OWNED double *xi = NULL;
     DAEX_TRY(daex_dense_to_sparse(ctx, &source->basis.W[DAEX_POD_ORTHOGONAL], &tall));
     DAEX_TRY(daex_sparse_transpose(ctx, &tall, &W));
-    DAEX_TRY(daex_sparse_product(ctx, &W, &system->model->dae->E, &stored));
-    DAEX_TRY(daex_decoupled_times_T(ctx, system->decoupled, &stored, &over_states));
+    DAEX_TRY(daex_sparse_product(ctx, &W, &system->dae->E, &stored));
+    DAEX_TRY(daex_decoupled_times_T(ctx, system, &stored, &over_states));
     DAEX_TRY(daex_sparse_product(ctx, &over_states, &start->map, &all));
     DAEX_TRY(daex_sparse_slice_columns(ctx, &all, 0, parameters, rows));
-    DAEX_TRY(DAEX_NEW(ctx, xi, system->decoupled->summary.order));
-    for (int i = 0; i < system->decoupled->summary.order; i++)
+    DAEX_TRY(DAEX_NEW(ctx, xi, system->summary.order));
+    for (int i = 0; i < system->summary.order; i++)
         xi[i] = daex_sparse_at(&start->map, i, parameters);
     DAEX_TRY(daex_dense_zero(ctx, size, 1, constant));
     return daex_pod_coordinates(ctx, system, &source->basis, xi, size, constant->value);
@@ -34,7 +34,7 @@ static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
 static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
                                    const daex_augmented *augmented, daex_bound *range)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     bool centred = true;
     for (int k = 0; k < augmented->exosystem.states; k++) {
         const daex_signal signal = augmented->exosystem.signal[k];
@@ -64,16 +64,15 @@ static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
 
 static daex_status enclose_start(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     DAEX_AUTO(daex_augmented) augmented = {0};
     DAEX_AUTO(daex_initial_set) start = {0};
     DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_AUTO(daex_dense) constant = {0};
     DAEX_OWNED daex_bound *range = NULL;
     bool flag = false;
-    DAEX_TRY(daex_augmented_build(ctx, source->system->decoupled, &source->system->model->spec,
-                                  &augmented));
-    DAEX_TRY(daex_initial_set_build(ctx, &augmented, &source->system->model->spec, &start));
+    DAEX_TRY(daex_augmented_build(ctx, source->system, &model->spec, &augmented));
+    DAEX_TRY(daex_initial_set_build(ctx, &augmented, &model->spec, &start));
     DAEX_TRY(project_map(ctx, source, &start, &rows, &constant));
     DAEX_TRY(DAEX_NEW(ctx, range, augmented.size));
     DAEX_TRY(daex_polyhedron_ranges(ctx, &start.domain, &rows, range, &flag));
@@ -90,7 +89,7 @@ static daex_status enclose_start(daex_context *ctx, daex_pod_source *source)
 /* With no initial set, the training run chose the inputs' values, and the reduced model says so. */
 static daex_status pin_inputs(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     for (int i = 0; i < model->symbols.inputs.count; i++) {
         const double value = source->run.u.value[i];
         DAEX_TRY(daex_constraints_bound(ctx, &source->inputs,
@@ -102,7 +101,7 @@ static daex_status pin_inputs(daex_context *ctx, daex_pod_source *source)
 
 daex_status daex_pod_project_start(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     const daex_constraints *initial = &model->spec.initial;
     source->steady = model->spec.start == DAEX_START_STEADY;
     source->inputs.matrix.cols = daex_symbol_count(&model->symbols);
@@ -163,7 +162,7 @@ static daex_status add_unsafe(daex_context *ctx, const daex_model *full, int ind
 daex_status daex_pod_add_sets(daex_context *ctx, const daex_pod_source *source, int order,
                               const daex_sparse *seen, daex_model *reduced)
 {
-    const daex_model *full = source->system->model;
+    const daex_model *full = source->model;
     const int shift = reduced->symbols.variables.count - full->symbols.variables.count;
     reduced->spec.assume.matrix.cols = reduced->spec.initial.matrix.cols =
         daex_symbol_count(&reduced->symbols);

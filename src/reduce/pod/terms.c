@@ -9,14 +9,14 @@
 static daex_status project_arguments(daex_context *ctx, const daex_pod_source *source, int order,
                                      daex_model *reduced, daex_dense *constant)
 {
-    const daex_model *full = source->system->model;
+    const daex_model *full = source->model;
     const int m = full->symbols.inputs.count, n = reduced->symbols.variables.count;
     const daex_dense V = daex_pod_leading(&source->basis.V, order);
     daex_sparse *out = &reduced->dae->terms.arguments;
     DAEX_AUTO(daex_sparse) rows = {0}, direct = {0};
     DAEX_AUTO(daex_dense) over_z = {0};
     DAEX_TRY(daex_sparse_slice_columns(ctx, &full->dae->terms.arguments, 0, V.rows, &rows));
-    DAEX_TRY(daex_arguments_direct(ctx, source->system->decoupled, &direct));
+    DAEX_TRY(daex_arguments_direct(ctx, source->system, &direct));
     DAEX_TRY(daex_pod_apply(ctx, &rows, &V, &over_z));
     DAEX_TRY(daex_pod_apply(ctx, &rows, &source->basis.origin, constant));
     out->cols = n + m;
@@ -50,7 +50,7 @@ static daex_status add_argument(daex_context *ctx, daex_terms *terms, daex_node 
 daex_status daex_pod_add_terms(daex_context *ctx, const daex_pod_source *source, int order,
                                daex_model *reduced)
 {
-    const daex_terms *from = &source->system->model->dae->terms;
+    const daex_terms *from = &source->model->dae->terms;
     daex_terms *terms = &reduced->dae->terms;
     DAEX_AUTO(daex_dense) constant = {0};
     DAEX_OWNED int *moved = NULL;

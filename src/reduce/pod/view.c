@@ -13,7 +13,8 @@ void daex_pod_view_clear(daex_pod_view *view)
 }
 
 typedef struct parts {
-    const daex_system *system;
+    const daex_model *model;
+    const daex_decoupled *system;
     const daex_pod_basis *basis;
     daex_sparse rows, of_states;         /* over the variables */
     daex_sparse differential, algebraic; /* over the sources */
@@ -29,7 +30,7 @@ static void parts_clear(parts *p)
 
 static daex_status gather_rows(daex_context *ctx, parts *p)
 {
-    const daex_model *model = p->system->model;
+    const daex_model *model = p->model;
     DAEX_OWNED int *same = NULL;
     if (model->symbols.outputs.count > 0)
         DAEX_TRY(daex_sparse_copy(ctx, &model->symbols.C, &p->rows));
@@ -44,8 +45,8 @@ static daex_status gather_rows(daex_context *ctx, parts *p)
     DAEX_TRY(DAEX_NEW(ctx, same, p->rows.cols));
     for (int j = 0; j < p->rows.cols; j++)
         same[j] = -1;
-    for (int i = 0; i < p->system->decoupled->summary.order; i++)
-        same[p->system->decoupled->state[i].variable] = p->system->decoupled->state[i].variable;
+    for (int i = 0; i < p->system->summary.order; i++)
+        same[p->system->state[i].variable] = p->system->state[i].variable;
     return daex_sparse_map_columns(ctx, &p->rows, same, p->rows.cols, &p->of_states);
 }
 
@@ -63,23 +64,23 @@ static daex_status add_applied(daex_context *ctx, const daex_sparse *rows,
 static daex_status express(daex_context *ctx, const parts *p, const daex_sparse *rows,
                            const daex_sparse *forced, daex_sparse *out)
 {
-    const daex_system *system = p->system;
-    const int m = system->model->symbols.inputs.count, size = p->basis->size;
-    const int derivatives = size + daex_dae_excitations(system->model->dae);
+    const daex_decoupled *system = p->system;
+    const int m = daex_dae_inputs(system->dae), size = p->basis->size;
+    const int derivatives = size + daex_dae_excitations(system->dae);
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(add_applied(ctx, rows, &p->basis->V, 0, &all));
     DAEX_TRY(add_applied(ctx, rows, &p->basis->origin, size + m, &all));
-    for (int d = 0; forced && d < system->decoupled->depth; d++) {
+    for (int d = 0; forced && d < system->depth; d++) {
         DAEX_AUTO(daex_sparse) product = {0};
         DAEX_AUTO(daex_sparse) block = {0};
-        DAEX_TRY(daex_significant_product(ctx, forced, &system->decoupled->F[d], DAEX_INSIGNIFICANT,
-                                          &product));
+        DAEX_TRY(
+            daex_significant_product(ctx, forced, &system->F[d], DAEX_INSIGNIFICANT, &product));
         DAEX_TRY(daex_sparse_slice_columns(ctx, &product, 0, d == 0 ? product.cols : m, &block));
         DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d == 0 ? size : derivatives + (d - 1) * m,
                                          &block, 1));
     }
-    return daex_sparse_from_triplets(ctx, &all, rows->rows,
-                                     derivatives + (system->decoupled->depth - 1) * m, out);
+    return daex_sparse_from_triplets(ctx, &all, rows->rows, derivatives + (system->depth - 1) * m,
+                                     out);
 }
 
 /* The algebraic part's snapshots, each row divided by its `scale`, the size of the whole row. */
@@ -94,8 +95,7 @@ static daex_status find_snapshots(daex_context *ctx, const parts *p, const daex_
         for (int i = 0; i < snapshots->rows; i++)
             scale[i] = hypot(scale[i], column[i]);
         for (int i = 0; i < p->basis->states.rows; i++)
-            states[p->system->decoupled->state[i].variable] =
-                daex_dense_column(&p->basis->states, k)[i];
+            states[p->system->state[i].variable] = daex_dense_column(&p->basis->states, k)[i];
         daex_sparse_apply(&p->of_states, -1, states, column);
     }
     for (int i = 0; i < snapshots->rows; i++) {
@@ -147,16 +147,15 @@ static daex_status find_direct(daex_context *ctx, const parts *p, daex_pod_view 
 {
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, 0, &p->differential, 1));
-    DAEX_TRY(
-        daex_triplets_add_block(ctx, &all, 0, p->basis->size, &p->system->model->symbols.D, 1));
+    DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, p->basis->size, &p->model->symbols.D, 1));
     return daex_sparse_from_triplets(ctx, &all, p->rows.rows, p->differential.cols, &view->direct);
 }
 
-daex_status daex_pod_view_find(daex_context *ctx, const daex_system *system,
-                               const daex_pod_run *run, const daex_pod_basis *basis,
-                               double tolerance, daex_pod_view *view)
+daex_status daex_pod_view_find(daex_context *ctx, const daex_model *model,
+                               const daex_decoupled *system, const daex_pod_run *run,
+                               const daex_pod_basis *basis, double tolerance, daex_pod_view *view)
 {
-    DAEX_AUTO(parts) p = {.system = system, .basis = basis};
+    DAEX_AUTO(parts) p = {.model = model, .system = system, .basis = basis};
     DAEX_AUTO(daex_sparse) others = {0};
     DAEX_TRY(gather_rows(ctx, &p));
     DAEX_TRY(daex_sparse_sum(ctx, 1, &p.rows, -1, &p.of_states, &others));

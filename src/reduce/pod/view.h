@@ -18,8 +18,8 @@ typedef struct daex_pod_view {
 
 void daex_pod_view_clear(daex_pod_view *view);
 
-daex_status daex_pod_view_find(daex_context *ctx, const daex_system *system,
-                               const daex_pod_run *run, const daex_pod_basis *basis,
-                               double tolerance, daex_pod_view *view);
+daex_status daex_pod_view_find(daex_context *ctx, const daex_model *model,
+                               const daex_decoupled *system, const daex_pod_run *run,
+                               const daex_pod_basis *basis, double tolerance, daex_pod_view *view);
 
 #endif
