@@ -20,8 +20,8 @@ static daex_status report(cli_call *call, const daex_conversion *result)
     return cli_put(call, "enlarged", json_boolean(result->enlarged));
 }
 
-/* The target does not follow from the file's name, which a user may well expect it to. */
-static void mind_the_ending(const cli_call *call, const char *path)
+/* The extension does not choose the target, so this tells a user who seems to expect that. */
+static void note_misleading_extension(const cli_call *call, const char *path)
 {
     static const char *const endings[][2] = {
         {".m", "cora-m"}, {".model", "flowstar"}, {".mo", "modelica"}};
@@ -44,7 +44,7 @@ static daex_status run(cli_call *call)
                                           cli_value(call, "templates"), cli_flag(call, "force")};
     daex_conversion *result;
     CLI_TRY(daex_convert(call->ctx, call->system, path, &options, &result));
-    mind_the_ending(call, path);
+    note_misleading_extension(call, path);
     const daex_status status = report(call, result);
     daex_conversion_free(result);
     return status;

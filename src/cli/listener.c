@@ -5,7 +5,8 @@
 #include <time.h>
 #include <unistd.h>
 
-static const double PATIENCE = 0.5, REDRAW = 0.1; /* seconds */
+/* In seconds: progress shows only once a run is slow, and no more often than the eye can follow. */
+static const double PROGRESS_DELAY = 0.5, PROGRESS_INTERVAL = 0.1;
 static bool progress_shown;
 
 static double now(void)
@@ -47,7 +48,8 @@ static void on_progress(daex_listener *listener, const char *phase, double fract
         end_phase(self, time);
         self->phase = phase;
     }
-    if (self->terminal && time > self->began + PATIENCE && time > self->drawn + REDRAW) {
+    if (self->terminal && time > self->began + PROGRESS_DELAY &&
+        time > self->drawn + PROGRESS_INTERVAL) {
         fprintf(stderr, "\r\033[K%s: %.0f%%", phase, 100 * fraction);
         progress_shown = true;
         self->drawn = time;

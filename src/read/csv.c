@@ -47,7 +47,7 @@ static bool is_spreadsheet_error(const char *at)
     return *at == '#' && length > 2 && at[length] && strchr(",;\t|\"", at[length]);
 }
 
-/* Also a comment. One starts its line: after a delimiter, the mark is in a cell. */
+/* Whether a line is blank or a comment. A # or % after a delimiter is part of a cell. */
 static bool is_empty(const char *line)
 {
     const char *first = line + strspn(line, " \"");
@@ -222,7 +222,7 @@ static daex_status find_header(daex_context *ctx, daex_csv *csv, const char **bo
         words = is_empty(line) ? words : line;
     }
     *body = header ? daex_line_after(header) : line;
-    if (header) /* a comment may be spaced as the numbers are not */
+    if (header) /* a header that is a comment may have blanks after its mark */
         return read_header(ctx, csv, header + (csv->delimiter == '\t' ? 0 : strspn(header, " ")));
     if (words || !*line)
         return refuse_header(ctx, csv, words ? words : csv->source->text);

@@ -6,13 +6,13 @@
 
 #include <math.h>
 
-struct daex_reading {
+struct daex_block_key {
     double value, error;
     bool given;
 };
 
 /* The members that were given no value share one interval, whose variable is REST. */
-struct daex_interval {
+struct daex_enclosure {
     double low, high;
     int variable;
 };
@@ -28,7 +28,7 @@ void daex_partition_clear(daex_partition *partition)
     free(partition->position);
     free(partition->block);
     free(partition->pending);
-    free(partition->reading);
+    free(partition->key);
     free(partition->valued);
     free(partition->interval);
     *partition = (daex_partition){0};
@@ -41,7 +41,7 @@ daex_status daex_partition_init(daex_context *ctx, daex_partition *partition, in
     DAEX_TRY(DAEX_NEW(ctx, partition->position, size));
     DAEX_TRY(DAEX_NEW(ctx, partition->block, size));
     DAEX_TRY(DAEX_NEW(ctx, partition->pending, size));
-    DAEX_TRY(DAEX_NEW(ctx, partition->reading, size));
+    DAEX_TRY(DAEX_NEW(ctx, partition->key, size));
     DAEX_TRY(DAEX_NEW(ctx, partition->valued, size));
     DAEX_TRY(DAEX_NEW(ctx, partition->interval, size));
     partition->size = size;
@@ -61,7 +61,7 @@ void daex_partition_mark_pending(daex_partition *partition, int block)
     partition->block[block].pending = true;
 }
 
-int daex_partition_next(daex_partition *partition)
+int daex_partition_next_splitter(daex_partition *partition)
 {
     if (partition->pending_count == 0)
         return -1;
@@ -72,10 +72,10 @@ int daex_partition_next(daex_partition *partition)
 
 void daex_partition_add(daex_partition *partition, int variable, double value, double error)
 {
-    daex_reading *reading = &partition->reading[variable];
-    if (!reading->given)
+    daex_block_key *key = &partition->key[variable];
+    if (!key->given)
         partition->valued[partition->valued_count++] = variable;
-    *reading = (daex_reading){reading->value + value, reading->error + error, true};
+    *key = (daex_block_key){key->value + value, key->error + error, true};
 }
 
 static void place(daex_partition *partition, int variable, int position)
@@ -87,18 +87,18 @@ static void place(daex_partition *partition, int variable, int position)
 /* Lists the intervals of a block's members, and returns how many; 0 if all share a point. */
 static int list_intervals(daex_partition *partition, const daex_block *block)
 {
-    daex_interval *interval = partition->interval;
+    daex_enclosure *interval = partition->interval;
     int count = 0;
     for (; count < block->valued; count++) {
         const int variable = partition->member[block->first + count];
-        const daex_reading reading = partition->reading[variable];
-        interval[count] = isfinite(reading.value) && isfinite(reading.error)
-                              ? (daex_interval){reading.value - reading.error,
-                                                reading.value + reading.error, variable}
-                              : (daex_interval){-INFINITY, INFINITY, variable};
+        const daex_block_key key = partition->key[variable];
+        interval[count] =
+            isfinite(key.value) && isfinite(key.error)
+                ? (daex_enclosure){key.value - key.error, key.value + key.error, variable}
+                : (daex_enclosure){-INFINITY, INFINITY, variable};
     }
     if (block->valued < block->size)
-        interval[count++] = (daex_interval){0, 0, REST};
+        interval[count++] = (daex_enclosure){0, 0, REST};
     double low = -INFINITY, high = INFINITY;
     for (int i = 0; i < count; i++) {
         low = interval[i].low > low ? interval[i].low : low;
@@ -109,12 +109,12 @@ static int list_intervals(daex_partition *partition, const daex_block *block)
 
 static int compare_intervals(const void *left, const void *right)
 {
-    const daex_interval *a = left, *b = right;
+    const daex_enclosure *a = left, *b = right;
     return a->low != b->low ? (a->low > b->low) - (a->low < b->low) : a->variable - b->variable;
 }
 
 /* Sorts the intervals. The last, which may be REST, is often the only one out of place. */
-static void sort_intervals(daex_interval *interval, int count)
+static void sort_intervals(daex_enclosure *interval, int count)
 {
     int sorted = 1;
     while (sorted < count && interval[sorted - 1].low <= interval[sorted].low)
@@ -123,7 +123,7 @@ static void sort_intervals(daex_interval *interval, int count)
         qsort(interval, (size_t)count, sizeof *interval, compare_intervals);
         return;
     }
-    const daex_interval last = interval[count - 1];
+    const daex_enclosure last = interval[count - 1];
     int at = count - 1;
     for (; at > 0 && interval[at - 1].low > last.low; at--)
         interval[at] = interval[at - 1];
@@ -131,7 +131,7 @@ static void sort_intervals(daex_interval *interval, int count)
 }
 
 /* Moves `count` members from the front of a block to a new one. */
-static void carve(daex_partition *partition, daex_block *block, const daex_interval *interval,
+static void carve(daex_partition *partition, daex_block *block, const daex_enclosure *interval,
                   int count)
 {
     for (int i = 0; i < count; i++) {
@@ -161,7 +161,7 @@ static void mark_parts(daex_partition *partition, int old, int first_new)
 static void split_block(daex_partition *partition, int index)
 {
     daex_block *block = &partition->block[index];
-    daex_interval *interval = partition->interval;
+    daex_enclosure *interval = partition->interval;
     const int count = list_intervals(partition, block), first_new = partition->count;
     if (count == 0)
         return;
@@ -201,7 +201,7 @@ bool daex_partition_split(daex_partition *partition)
         if (partition->block[index].valued > 0)
             split_block(partition, index);
         partition->block[index].valued = 0;
-        partition->reading[variable] = (daex_reading){0};
+        partition->key[variable] = (daex_block_key){0};
     }
     partition->valued_count = 0;
     return partition->count > before;

@@ -1,8 +1,9 @@
 /* A partition of the variables into blocks, which only ever split.
  *
  * A split takes time in proportion to the variables that were given a value, and not to their
- * blocks. Of the parts of a block that has already served to split others, all but the largest are
- * `pending`; by linearity the largest can split nothing that they do not (Hopcroft's rule). */
+ * blocks. A block is `pending` while it has yet to serve as a splitter. When a block that has
+ * served is split, all its parts but the largest become pending: by linearity, the largest can
+ * split nothing that the others do not (Hopcroft's rule). */
 #ifndef DAEX_REDUCE_PARTITION_H
 #define DAEX_REDUCE_PARTITION_H
 
@@ -15,8 +16,8 @@ typedef struct daex_block {
     bool pending;
 } daex_block;
 
-typedef struct daex_reading daex_reading;
-typedef struct daex_interval daex_interval;
+typedef struct daex_block_key daex_block_key;
+typedef struct daex_enclosure daex_enclosure;
 
 typedef struct daex_partition {
     int size, count; /* variables and blocks */
@@ -24,9 +25,9 @@ typedef struct daex_partition {
     daex_block *block;
     int *pending, pending_count;
 
-    daex_reading *reading; /* for each variable */
+    daex_block_key *key; /* for each variable */
     int *valued, valued_count;
-    daex_interval *interval;
+    daex_enclosure *interval;
 } daex_partition;
 
 void daex_partition_clear(daex_partition *partition);
@@ -42,7 +43,7 @@ bool daex_partition_split(daex_partition *partition);
 bool daex_partition_split_by(daex_partition *partition, const int *label);
 
 /* Takes a pending block, or returns -1. */
-int daex_partition_next(daex_partition *partition);
+int daex_partition_next_splitter(daex_partition *partition);
 void daex_partition_mark_pending(daex_partition *partition, int block);
 
 static inline bool daex_partition_is_trivial(const daex_partition *partition)

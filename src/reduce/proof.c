@@ -13,15 +13,21 @@
 #include "base/tolerances.h"
 #include "linalg/accumulator.h"
 #include "linalg/kernel.h"
-#include "reduce/loss.h"
+#include "reduce/cancellation.h"
 
+/* A relation that misses by this share of its terms does not miss through rounding. */
 static const double PLAIN_MISS = 1e-4;
+/* The columns that miss by at least this share of the worst miss are those to split by. */
+static const double LARGE_MISS = 0x1p-4;
+/* The error allowed to their residual is at most this share of the worst miss, so as not to hide
+ * it. */
+static const double MISS_ERROR = 0x1p-6;
 
 enum {
-    CLOSEST_BITS = 16 /* the resolvent's errors are this generous */
+    CLOSEST_BITS = 16 /* the resolvent overstates its errors by up to this many bits */
 };
 
-/* The relations among the lumped rows, and how they fare. */
+/* The linear dependencies among the lumped rows, and by how much each column misses them. */
 typedef struct relations {
     daex_kernel kernel;
     double *miss; /* for each column, the largest miss past the allowed, as a share of its terms */
@@ -92,8 +98,9 @@ static daex_status find_shifted_relations(daex_context *ctx, const daex_lumped *
     return find_relations(ctx, lumped, &shifted, found, holds);
 }
 
-/* The shift can drown small entries, and so spoil relations that M itself would give. It has not if
- * they miss widely in both E and A for one block, while they hold for A - shift E. */
+/* Whether the partition is certainly wrong: the relations hold for A - shift E, but miss widely in
+ * both E and A for one block. Otherwise the shift may only have rounded small entries away, and the
+ * relations of M itself must be tried. */
 static bool plainly_misses(const relations *shifted, int blocks)
 {
     for (int j = 0; shifted->kernel.clear && j < blocks; j++)
@@ -123,7 +130,7 @@ static daex_status find_residuals(daex_context *ctx, const daex_lumped *lumped,
         for (int p = m->start[i]; p < m->start[i + 1]; p++)
             weight[m->column[p]] += lumped->size[p] * resolvent->units.row[lumped->equation[i]];
     for (int j = 0; j < m->cols; j++)
-        weight[j] = found->miss[j] > 0x1p-4 * found->worst
+        weight[j] = found->miss[j] > LARGE_MISS * found->worst
                         ? daex_random_probe(&resolvent->random) / weight[j]
                         : 0;
     for (int i = 0; i < m->rows; i++)
@@ -160,7 +167,7 @@ static daex_status split_by_misses(daex_context *ctx, const daex_lumped *lumped,
     DAEX_OWNED residual *left = NULL;
     DAEX_TRY(DAEX_NEW(ctx, left, lumped->rows.rows));
     DAEX_TRY(find_residuals(ctx, lumped, found, resolvent, left));
-    const double error = fmin(DAEX_RESOLVENT_ERROR, 0x1p-6 * found->worst);
+    const double error = fmin(DAEX_RESOLVENT_ERROR, MISS_ERROR * found->worst);
     for (int i = 0; i < partition->size; i++)
         if (lumped->row_of[i] >= 0) {
             const residual *own = &left[lumped->row_of[i]];
@@ -198,7 +205,7 @@ static daex_status keep_rows(daex_context *ctx, const daex_lumped *lumped, const
                 *loss = fmax(*loss, lumped->size[p] / fabs(m->value[p]));
             proof->worst_loss = fmax(proof->worst_loss, *loss);
             DAEX_TRY(daex_sparse_push(ctx, &proof->rows, m->column[p],
-                                      daex_loss_tidy(m->value[p], lumped->size[p])));
+                                      daex_cancellation_round(m->value[p], lumped->size[p])));
         }
         DAEX_TRY(daex_sparse_end_row(ctx, &proof->rows));
         proof->equation[i] = lumped->equation[kept];

@@ -2,14 +2,15 @@
 #ifndef DAEX_REDUCE_PROOF_H
 #define DAEX_REDUCE_PROOF_H
 
-#include "reduce/lump.h"
+#include "reduce/lumping.h"
 #include "reduce/resolvent.h"
 
 /* The equations that remain, one for each block. With no variables merged, it is left empty. */
 typedef struct daex_proof {
-    daex_sparse rows;         /* of [E S, A S, B], in the model's order */
-    int *equation;            /* that each came from */
-    double *loss, worst_loss; /* in the columns of each block, and of all: see reduce/loss.h */
+    daex_sparse rows; /* of [E S, A S, B], in the model's order */
+    int *equation;    /* that each came from */
+    double *loss;     /* in the columns of each block: see reduce/cancellation.h */
+    double worst_loss;
 } daex_proof;
 
 void daex_proof_clear(daex_proof *proof);

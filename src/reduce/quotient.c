@@ -1,8 +1,8 @@
 /* Substitutes x = S z in the kept equations, the outputs and every set. */
 #include "reduce/quotient.h"
 
-#include "reduce/starts.h"
-#include "reduce/table.h"
+#include "reduce/initial_span.h"
+#include "reduce/row_table.h"
 
 #include <math.h>
 
@@ -81,7 +81,8 @@ static bool same_constraint(const daex_sparse *m, int row, daex_bound bound,
     return true;
 }
 
-/* Leaves out repeats, and what has become true of itself. What has become false stays. */
+/* Leaves out repeated rows, and empty rows that hold, such as 0 <= 1. An empty row that fails
+ * stays. */
 static daex_status carry_set(daex_context *ctx, const daex_constraints *set, const int *symbol_of,
                              int symbols, daex_constraints *out)
 {
@@ -115,7 +116,7 @@ static daex_status keep_named(daex_context *ctx, const daex_model *model, const 
 {
     const daex_sparse *m = &model->spec.initial.matrix;
     DAEX_OWNED bool *named = NULL;
-    DAEX_TRY(daex_starts_named(ctx, reduced, &named));
+    DAEX_TRY(daex_initial_variables(ctx, reduced, &named));
     for (int row = 0; row < m->rows; row++)
         for (int p = m->start[row]; p < m->start[row + 1]; p++) {
             const int variable = symbol_of[m->column[p]];

@@ -1,10 +1,10 @@
 /* Exact reduction: chooses the methods, runs them in turn, and records what became of each name. */
 #include "base/memory.h"
 #include "base/suggest.h"
-#include "reduce/loss.h"
+#include "reduce/cancellation.h"
+#include "reduce/equivalence.h"
+#include "reduce/initial_span.h"
 #include "reduce/quotient.h"
-#include "reduce/search.h"
-#include "reduce/starts.h"
 
 #include <string.h>
 
@@ -40,8 +40,8 @@ static daex_status check_request(daex_context *ctx, const daex_model *model,
 }
 
 /* Builds the reduced model, giving up merges for as long as the digits that they lose matter. */
-static daex_status build(daex_context *ctx, daex_search *search, bool warn, daex_model **reduced,
-                         int *variable_of)
+static daex_status build(daex_context *ctx, daex_equivalence *search, bool warn,
+                         daex_model **reduced, int *variable_of)
 {
     const daex_model *model = search->model;
     for (;;) {
@@ -49,13 +49,14 @@ static daex_status build(daex_context *ctx, daex_search *search, bool warn, daex
         DAEX_TRY(daex_quotient_build(ctx, model, &search->partition, &search->proof, *reduced,
                                      variable_of));
         bool matters;
-        DAEX_TRY(daex_loss_matters(ctx, (*reduced)->dae, search->proof.worst_loss, &matters));
+        DAEX_TRY(
+            daex_cancellation_matters(ctx, (*reduced)->dae, search->proof.worst_loss, &matters));
         if (!matters)
             return DAEX_OK;
         daex_model_free(*reduced);
         *reduced = NULL;
         int example = 0;
-        DAEX_TRY(daex_search_undo_losses(ctx, search, &example));
+        DAEX_TRY(daex_equivalence_undo_losses(ctx, search, &example));
         if (warn)
             daex_report(
                 ctx, DAEX_NOTE, model->dae->place,
@@ -73,10 +74,10 @@ static daex_status run_stage(daex_context *ctx, const daex_model *original,
 {
     const daex_model *model = result->model ? result->model : original;
     const bool last = !refiner || options->method == DAEX_REDUCE_REFINE;
-    DAEX_AUTO(daex_search) search = {.model = model, .options = options, .refiner = refiner};
-    DAEX_TRY(daex_search_run(ctx, &search));
+    DAEX_AUTO(daex_equivalence) search = {.model = model, .options = options, .refiner = refiner};
+    DAEX_TRY(daex_equivalence_find(ctx, &search));
     if (last)
-        DAEX_TRY(daex_search_report(ctx, &search, &result->prevented));
+        DAEX_TRY(daex_equivalence_report(ctx, &search, &result->prevented));
     if (daex_partition_is_trivial(&search.partition) && (!last || result->model))
         return DAEX_OK;
 
@@ -96,7 +97,10 @@ static daex_status run_stage(daex_context *ctx, const daex_model *original,
  * takes as long as the numeric method does. */
 static bool refinement_may_pay(const daex_dae *dae)
 {
-    return dae->E.entries >= dae->A.rows / 4;
+    enum {
+        MOST_VARIABLES_PER_STATE = 4
+    };
+    return dae->E.entries >= dae->A.rows / MOST_VARIABLES_PER_STATE;
 }
 
 static daex_status run_refinement(daex_context *ctx, const daex_model *model,
@@ -147,7 +151,7 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
     daex_reduce_options settled = *options;
     settled.any_start =
         (options->any_start && daex_specification_asks_for_analysis(&model->spec)) ||
-        daex_starts_are_stated(model);
+        daex_start_is_stated(model);
     if (options->method == DAEX_REDUCE_REFINE ||
         (options->method == DAEX_REDUCE_AUTO && refinement_may_pay(model->dae)))
         DAEX_TRY(run_refinement(ctx, model, &settled, result));

@@ -3,7 +3,7 @@
  * Neither matrix is formed: K^-1 is applied to random vectors. Each solution comes with an error
  * for each entry, K^-1 applied to the rounding of its equations with random signs, so the
  * comparisons follow each variable's own size in any units. The errors are generous: a merge too
- * many is found by reduce/proof.h, while a split too many would be lost. */
+ * many is caught by reduce/proof.h, while nothing would undo a split too many. */
 #include "reduce/resolvent.h"
 
 #include "base/memory.h"
@@ -18,9 +18,12 @@ static const double GOOD_ERROR = 0x1p-14, SUSPECT_ERROR = 0x1p-2;
 /* As shares of the pencil's natural rate. A slow shift lets one solve reach far along a line. */
 static const double SHIFTS[] = {0.0173, 1.31, 57.7};
 
+/* The residual of a solve only samples its backward error, so it counts this many times. */
+static const double RESIDUAL_WEIGHT = 0x1p10;
+
 enum {
-    MOST_PASSES = 4,
-    COLUMN_GROUPS = 8
+    MOST_PASSES = 4,  /* over one solution; each compares within the blocks that the last left */
+    COLUMN_GROUPS = 8 /* the most solves that are spent on the columns of one matrix */
 };
 
 void daex_resolvent_clear(daex_resolvent *resolvent)
@@ -52,7 +55,7 @@ static void solve(daex_resolvent *resolvent)
             size += fabs(k->value[p] * x[k->column[p]]);
         }
         resolvent->side_error[i] +=
-            DAEX_RESOLVENT_ERROR * size + 0x1p10 * fabs(residual) + DAEX_TINY_SUM;
+            DAEX_RESOLVENT_ERROR * size + RESIDUAL_WEIGHT * fabs(residual) + DAEX_TINY_SUM;
     }
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++) {
         double *sample = resolvent->error[s];
@@ -199,7 +202,7 @@ static void set_side(daex_resolvent *resolvent, const daex_sparse *m, const doub
         }
 }
 
-/* Past COLUMN_GROUPS columns, several share a solve, with random weights that make them alike. */
+/* Past COLUMN_GROUPS columns, several share a solve, each normalized and given a random weight. */
 daex_status daex_resolvent_split_columns(daex_context *ctx, daex_resolvent *resolvent,
                                          const daex_sparse *columns, daex_partition *partition)
 {
@@ -224,12 +227,12 @@ daex_status daex_resolvent_split_columns(daex_context *ctx, daex_resolvent *reso
 }
 
 /* Splits by K^-1 E z, for a random z that is constant on each pending block and zero elsewhere.
- * Against that zero, even a response that has faded by hundreds of orders is plain to see. */
+ * A response that has decayed by hundreds of orders of magnitude still differs from that zero. */
 static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partition)
 {
     double *z = resolvent->work;
     memset(z, 0, (size_t)partition->size * sizeof *z);
-    for (int index; (index = daex_partition_next(partition)) >= 0;) {
+    for (int index; (index = daex_partition_next_splitter(partition)) >= 0;) {
         const daex_block *block = &partition->block[index];
         const int *member = partition->member + block->first;
         const double value =
@@ -241,13 +244,14 @@ static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partitio
     return daex_resolvent_split(resolvent, partition);
 }
 
-void daex_resolvent_close(daex_context *ctx, daex_resolvent *resolvent, daex_partition *partition)
+void daex_resolvent_stabilize(daex_context *ctx, daex_resolvent *resolvent,
+                              daex_partition *partition)
 {
     while (partition->pending_count > 0 && !daex_partition_is_trivial(partition)) {
         daex_progress(ctx, "reduce", (double)partition->count / partition->size);
         if (split_by_pending(resolvent, partition))
             continue;
-        /* Random values can agree by chance, so all blocks have a last say. */
+        /* Random values can agree by chance, so every block serves as a splitter once more. */
         for (int index = 0; index < partition->count; index++)
             daex_partition_mark_pending(partition, index);
         split_by_pending(resolvent, partition);

@@ -1,4 +1,4 @@
-/* Differential equivalence for any index, from one factorization of K = A - shift E. */
+/* Backward differential equivalence for any index, from one factorization of K = A - shift E. */
 #ifndef DAEX_REDUCE_RESOLVENT_H
 #define DAEX_REDUCE_RESOLVENT_H
 
@@ -28,7 +28,7 @@ void daex_resolvent_clear(daex_resolvent *resolvent);
 /* Fails, with the decoupling's diagnosis, if the pencil is singular. */
 daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_resolvent *resolvent);
 
-/* Splits by K^-1 side, which it uses up. Returns whether any block split. */
+/* Splits by K^-1 side, and zeroes `side` for the next use. Returns whether any block split. */
 bool daex_resolvent_split(daex_resolvent *resolvent, daex_partition *partition);
 /* Splits by the last solution again, allowing for only this share of its error. */
 bool daex_resolvent_split_closer(const daex_resolvent *resolvent, double share,
@@ -37,6 +37,7 @@ bool daex_resolvent_split_closer(const daex_resolvent *resolvent, double share,
 daex_status daex_resolvent_split_columns(daex_context *ctx, daex_resolvent *resolvent,
                                          const daex_sparse *columns, daex_partition *partition);
 /* Splits until K^-1 E keeps vectors constant on blocks, as far as rounding shows. */
-void daex_resolvent_close(daex_context *ctx, daex_resolvent *resolvent, daex_partition *partition);
+void daex_resolvent_stabilize(daex_context *ctx, daex_resolvent *resolvent,
+                              daex_partition *partition);
 
 #endif

@@ -5,10 +5,17 @@
 
 #include <math.h>
 
-/* A pass over a matrix costs far less for each entry than a formula does. */
+/* Toward the limit on work, this many entries of a pass over a matrix, or multiplications of a
+ * product, count as one term of a formula, since each costs far less. */
+enum {
+    ENTRIES_PER_TERM = 8,
+    MULTIPLICATIONS_PER_TERM = 64,
+};
+
 daex_status daex_dae_operand_visit(dae_reader *r, const daex_matrix *matrix)
 {
-    return daex_dae_spend(r, (size_t)(matrix->rows + matrix->cols + matrix->value.entries) / 8);
+    return daex_dae_spend(r, (size_t)(matrix->rows + matrix->cols + matrix->value.entries) /
+                                 ENTRIES_PER_TERM);
 }
 
 void daex_dae_operand_set(dae_operand *o, daex_sparse *value, double share)
@@ -76,7 +83,6 @@ static daex_status scale(dae_reader *r, dae_operand *o, double factor, bool divi
     return daex_sparse_zero(r->ctx, (int)o->matrix.rows, (int)o->matrix.cols, m);
 }
 
-/* Goes through the terms one by one, to learn the share of the finest. */
 /* What a product counts toward the limit on expansion: a share of its multiplications, or the
  * entries that it is sure to touch if those are more. */
 static size_t product_cost(const daex_sparse *a, const daex_sparse *b)
@@ -91,9 +97,11 @@ static size_t product_cost(const daex_sparse *a, const daex_sparse *b)
         }
         entries += longest;
     }
-    return entries > terms / 64 ? entries : terms / 64;
+    terms /= MULTIPLICATIONS_PER_TERM;
+    return entries > terms ? entries : terms;
 }
 
+/* Goes through the terms one by one, to learn the share of the finest. */
 static daex_status product(dae_reader *r, dae_operand *left, const dae_operand *right)
 {
     const daex_sparse *a = &left->matrix.value, *b = &right->matrix.value;

@@ -112,7 +112,8 @@ static daex_status add_row(constraint *c, row w)
     return daex_constraints_end_row(r->ctx, c->set, bound);
 }
 
-/* A range longer than the model is about to fail on an unknown name. */
+/* Reserves nothing for a range that is longer than the model, since it will fail on an unknown
+ * name. */
 static daex_status reserve_rows(const constraint *c)
 {
     daex_context *ctx = c->reader->ctx;
@@ -127,7 +128,6 @@ static daex_status reserve_rows(const constraint *c)
 
 static daex_status add_rows(constraint *c, row w)
 {
-
     if (!w.left->ranged && !(w.right && w.right->ranged))
         return add_row(c, w);
     DAEX_TRY(reserve_rows(c));

@@ -5,7 +5,7 @@
 #include <math.h>
 
 enum {
-    SHORT_FORM = 24
+    SHORT_FORM = 24 /* up to this many entries, insertion sort is faster and no work is counted */
 };
 
 daex_status daex_dae_push(dae_reader *r, int column, double coefficient)

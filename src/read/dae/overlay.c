@@ -22,7 +22,8 @@ static int base_of(const daex_symbols *symbols, int symbol)
     return symbol < n ? symbol : n + (symbol - n) % symbols->inputs.count;
 }
 
-/* A bound on the value survives a bound on the rate, unless the start changes too. */
+/* The file's bound on an input replaces all that was generated for it. Its bound on a derivative
+ * leaves the generated bound on the value, unless the file also states the input's start. */
 static bool replaces_assumption(const overlay *o, int symbol)
 {
     const int base = base_of(o->symbols, symbol), mention = o->mention[base];

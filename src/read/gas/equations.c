@@ -13,6 +13,8 @@
 #include <math.h>
 
 static const double bar = 1e5, gravity = 9.80665;
+/* A pipe that passes a whole number of segments by less than this share gets no further one. */
+static const double WHOLE_SEGMENTS = 1e-12;
 
 typedef struct assembly {
     daex_context *ctx;
@@ -40,7 +42,7 @@ static void assembly_clear(assembly *s)
 static double segments_of(const assembly *s, const daex_gas_edge *edge)
 {
     const double exact = edge->length / s->physics->segment;
-    return edge->kind == DAEX_GAS_PIPE ? fmax(1, ceil(exact * (1 - 1e-12))) : 0;
+    return edge->kind == DAEX_GAS_PIPE ? fmax(1, ceil(exact * (1 - WHOLE_SEGMENTS))) : 0;
 }
 
 static daex_status count_variables(assembly *s, int *variables)

@@ -13,6 +13,7 @@
 
 #include <math.h>
 
+/* An element is summed only with those above this share of it, so that each keeps ten digits. */
 static const double FINEST_SHARE = 1e-6;
 
 typedef struct link {

@@ -102,8 +102,7 @@ daex_status daex_spice_directive(daex_instance *instance, daex_card_word keyword
 /* ---- topology.c ---- */
 
 /* Joins the terminals of the elements of some kinds, such as "vl". False if they close a loop. */
-bool daex_disjoint_sets_join_all(daex_disjoint_sets *groups, const daex_circuit *circuit,
-                                 const char *kinds);
+bool daex_circuit_join(daex_disjoint_sets *groups, const daex_circuit *circuit, const char *kinds);
 
 /* Refuses floating nodes and loops of voltage sources, by name. */
 daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit);

@@ -42,7 +42,7 @@ static daex_status choose_held(daex_context *ctx, const daex_circuit *circuit, b
 {
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
-    daex_disjoint_sets_join_all(&groups, circuit, "vleh");
+    daex_circuit_join(&groups, circuit, "vleh");
     for (int i = 0; i < circuit->clamps.count; i++) {
         const int node = circuit->clamps.item[i].of[0];
         if (daex_disjoint_sets_join(&groups, 0, node))
@@ -119,7 +119,7 @@ static daex_status share_charge(daex_context *ctx, const daex_circuit *circuit, 
     DAEX_OWNED double *change = NULL;
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
     DAEX_TRY(DAEX_NEW(ctx, change, circuit->nodes.count + circuit->elements));
-    daex_disjoint_sets_join_all(&groups, circuit, "c");
+    daex_circuit_join(&groups, circuit, "c");
     int size = circuit->nodes.count;
     for (int node = 0; node < size; node++)
         if (daex_disjoint_sets_find(&groups, node) == node)

@@ -35,7 +35,7 @@ static bool is_taken(const daex_names *names, const daex_text *name)
     return daex_names_find(names, daex_text_string(name), name->length) >= 0;
 }
 
-/* Appends the name for a key. One that had to be respelt gives way to any that did not: of the
+/* Appends the name for a key. If it had to be respelt and then clashes, it gets a number: of the
  * nodes x1.a and x1_a, the first becomes v_x1_a_2. */
 static daex_status add_unique(daex_context *ctx, const char *prefix, const daex_names *keys,
                               int index, bool capitals, daex_names *names)

@@ -16,8 +16,7 @@ static bool acts_as(const daex_element *element, const char *kinds)
     return strchr(kinds, (int)element->kind) != NULL;
 }
 
-bool daex_disjoint_sets_join_all(daex_disjoint_sets *groups, const daex_circuit *circuit,
-                                 const char *kinds)
+bool daex_circuit_join(daex_disjoint_sets *groups, const daex_circuit *circuit, const char *kinds)
 {
     bool forest = true;
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
@@ -136,7 +135,7 @@ daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit)
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_AUTO(finding) found = {0};
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
-    daex_disjoint_sets_join_all(&groups, circuit, "rlcvefgh");
+    daex_circuit_join(&groups, circuit, "rlcvefgh");
     DAEX_TRY(find_island(ctx, circuit, &groups, &found));
     if (found.count)
         return DAEX_FAIL_AT(ctx, DAEX_SINGULAR, found.place,
@@ -161,7 +160,7 @@ daex_status daex_circuit_check_dc(daex_context *ctx, const daex_circuit *circuit
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_AUTO(finding) found = {0};
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
-    daex_disjoint_sets_join_all(&groups, circuit, "rlvefgh");
+    daex_circuit_join(&groups, circuit, "rlvefgh");
     for (int i = 0; i < circuit->clamps.count; i++)
         daex_disjoint_sets_join(&groups, 0, circuit->clamps.item[i].of[0]);
     DAEX_TRY(find_island(ctx, circuit, &groups, &found));
@@ -193,9 +192,9 @@ daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *c
 {
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
-    daex_disjoint_sets_join_all(&groups, circuit, "c");
-    *does = !daex_disjoint_sets_join_all(&groups, circuit, "veh");
-    daex_disjoint_sets_join_all(&groups, circuit, "r");
+    daex_circuit_join(&groups, circuit, "c");
+    *does = !daex_circuit_join(&groups, circuit, "veh");
+    daex_circuit_join(&groups, circuit, "r");
     for (int i = 0; i < circuit->nodes.count; i++)
         *does |= daex_disjoint_sets_find(&groups, i) != 0;
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)

@@ -8,12 +8,13 @@
 #include <string.h>
 
 enum {
-    LARGEST_ORDER = 200,
-    BALANCING_SWEEPS = 30,
+    LARGEST_ORDER = 200,   /* each order that is tried costs three dense simulations */
+    BALANCING_SWEEPS = 30, /* they start from the factors that are rounded to powers of two */
 };
 
-/* A simulation is no more exact than this share of its largest motion, and of its states. */
-static const double of_motion = 1e-10, of_states = 1e-11;
+/* A simulation's error is at least these shares of the largest singular value of its snapshots, and
+ * of the norm of its states. */
+static const double MOTION_NOISE = 1e-10, STATE_NOISE = 1e-11;
 
 void daex_pod_basis_clear(daex_pod_basis *basis)
 {
@@ -35,9 +36,10 @@ daex_status daex_pod_apply(daex_context *ctx, const daex_sparse *m, const daex_d
     return DAEX_OK;
 }
 
-/* Moves the exponents of one kind to where the entries that they scale
- * have a mean logarithm of 0. The kinds are the rows', the columns', and the rate's. */
-static void relax(const daex_dae *dae, int kind, double *exponent, double *sum, double *count)
+/* One sweep of Curtis-Reid scaling. It moves the exponents of one kind (0: rows, 1: columns, 2: the
+ * rate) so that the entries which each scales have a mean logarithm of 0. */
+static void balance_sweep(const daex_dae *dae, int kind, double *exponent, double *sum,
+                          double *count)
 {
     const int n = dae->A.rows;
     const daex_sparse *const parts[] = {&dae->A, &dae->E};
@@ -69,7 +71,7 @@ static daex_status find_weights(daex_context *ctx, const daex_decoupled *system,
     }
     exponent[2 * n] = log2(system->units.rate);
     for (int k = 0; k < 3 * BALANCING_SWEEPS; k++)
-        relax(system->dae, 2 - k % 3, exponent, exponent + size, exponent + 2 * size);
+        balance_sweep(system->dae, 2 - k % 3, exponent, exponent + size, exponent + 2 * size);
     for (size_t i = 0; i < n; i++)
         weight[i] = exp2(exponent[i]);
     return DAEX_OK;
@@ -104,9 +106,9 @@ static int count_significant(const daex_svd *svd, const daex_dense *start, int s
     for (int i = 0; i < start->rows; i++)
         squares += start->value[i] * start->value[i];
     const double states = sqrt(squares * snapshots);
-    if (svd->count == 0 || svd->values[0] <= 100 * of_states * states)
+    if (svd->count == 0 || svd->values[0] <= 100 * STATE_NOISE * states)
         return 0;
-    const double noise = fmax(of_motion * svd->values[0], of_states * states);
+    const double noise = fmax(MOTION_NOISE * svd->values[0], STATE_NOISE * states);
     int size = 0;
     while (size < svd->count && size < order && size < LARGEST_ORDER && svd->values[size] > noise)
         size++;

@@ -6,7 +6,7 @@
 #ifndef DAEX_REDUCE_POD_BASIS_H
 #define DAEX_REDUCE_POD_BASIS_H
 
-#include "reduce/pod/runs.h"
+#include "reduce/pod/snapshots.h"
 
 /* No choice is stable for every model, so each is tried. */
 typedef enum daex_pod_projection {

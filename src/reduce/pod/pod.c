@@ -2,13 +2,17 @@
 #include "base/digits.h"
 #include "base/memory.h"
 #include "decouple/system.h"
-#include "reduce/pod/model.h"
+#include "reduce/pod/galerkin.h"
 
 #include <math.h>
 
 enum {
     EVERY_ORDER_UP_TO = 16 /* beyond it, the order grows by an eighth */
 };
+
+static const double DEFAULT_TOLERANCE = 1e-4;
+/* The second scenario stops at this relative error, and reports it as unbounded. */
+static const double LARGEST_TEST_ERROR = 1e6;
 
 void daex_pod_free(daex_pod *pod)
 {
@@ -17,7 +21,7 @@ void daex_pod_free(daex_pod *pod)
     free(pod);
 }
 
-static daex_status observe(daex_context *ctx, daex_pod_plan *plan, daex_pod_source *source)
+static daex_status take_snapshots(daex_context *ctx, daex_pod_plan *plan, daex_pod_source *source)
 {
     daex_pod_run_clear(&source->run);
     daex_pod_basis_clear(&source->basis);
@@ -35,22 +39,22 @@ static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *pla
     if (source->system->summary.order == 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the model has order 0, so it has no differential part to reduce");
-    DAEX_TRY(observe(ctx, plan, source));
+    DAEX_TRY(take_snapshots(ctx, plan, source));
     if (source->basis.size == 0 && model->symbols.inputs.count > 0) {
         daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "the model's own run stays at its start, so the training run ramps each input "
                     "in turn" DAEX_HINT
                     "`drive` the inputs as they will be used, to train on that");
         DAEX_TRY(daex_pod_plan_ramps(ctx, model, &source->run, plan));
-        DAEX_TRY(observe(ctx, plan, source));
+        DAEX_TRY(take_snapshots(ctx, plan, source));
     }
     if (source->basis.size == 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the training run stays at its start, so there is nothing to learn "
                             "from" DAEX_HINT
                             "`drive` an input, or start away from the equilibrium");
-    DAEX_TRY(daex_pod_view_find(ctx, source->model, source->system, &source->run, &source->basis,
-                                tolerance, &source->view));
+    DAEX_TRY(daex_pod_output_map_find(ctx, source->model, source->system, &source->run,
+                                      &source->basis, tolerance, &source->output_map));
     return daex_pod_project_start(ctx, source);
 }
 
@@ -61,7 +65,7 @@ static daex_status try_order(daex_context *ctx, const daex_pod_source *source,
     for (int projection = 0; projection < DAEX_POD_PROJECTIONS; projection++) {
         DAEX_OWNED_MODEL daex_model *model = NULL;
         daex_pod_measure measure = {.plan = plan, .full = &source->run, .limit = limit};
-        DAEX_TRY(daex_pod_model(ctx, source, order, (daex_pod_projection)projection, &model));
+        DAEX_TRY(daex_pod_galerkin(ctx, source, order, (daex_pod_projection)projection, &model));
         if (!model)
             continue;
         DAEX_TRY(daex_pod_compare(ctx, model, &measure));
@@ -123,7 +127,8 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
     DAEX_TRY(DAEX_NEW(ctx, start, pod->model->symbols.variables.count));
     DAEX_TRY(daex_pod_coordinates(ctx, source->system, &source->basis, run.start, pod->differential,
                                   start));
-    daex_pod_measure measure = {.plan = &plan, .full = &run, .start = start, .limit = 1e6};
+    daex_pod_measure measure = {
+        .plan = &plan, .full = &run, .start = start, .limit = LARGEST_TEST_ERROR};
     DAEX_TRY(daex_pod_compare(ctx, pod->model, &measure));
     pod->test_error = measure.error;
     return DAEX_OK;
@@ -143,7 +148,7 @@ static daex_status mark_approximate(daex_context *ctx, const daex_model *full, d
 static daex_status reduce(daex_context *ctx, const daex_system *system,
                           const daex_pod_options *options, daex_pod *pod)
 {
-    const double tolerance = options->tolerance == 0 ? 1e-4 : options->tolerance;
+    const double tolerance = options->tolerance == 0 ? DEFAULT_TOLERANCE : options->tolerance;
     DAEX_AUTO(daex_pod_source) source = {.model = system->model, .system = system->decoupled};
     DAEX_AUTO(daex_pod_plan) plan = {
         .options = {.horizon = options->horizon, .step = options->step}};

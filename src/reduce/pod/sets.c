@@ -3,9 +3,12 @@
 #include "base/memory.h"
 #include "initial/initial_set.h"
 #include "polyhedra/polyhedron.h"
-#include "reduce/pod/model.h"
+#include "reduce/pod/galerkin.h"
 
 #include <math.h>
+
+/* A start is at the middle of a range if it is within this share of its size from there. */
+static const double CENTRED = 1e-12;
 
 /* z = W^T E (T xi - origin) as rows over the start's parameters, and a constant for each. */
 static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
@@ -39,11 +42,12 @@ static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
     for (int k = 0; k < augmented->exosystem.states; k++) {
         const daex_signal signal = augmented->exosystem.signal[k];
         const double start =
-            source->run.opening[signal.derivative * model->symbols.inputs.count + signal.input];
+            source->run
+                .first_inputs[signal.derivative * model->symbols.inputs.count + signal.input];
         const double below = start - range[k].lower, above = range[k].upper - start;
         const bool has_drive =
             model->spec.drive && model->spec.drive[signal.input].waveform != DAEX_WAVE_NONE;
-        if (has_drive || fabs(above - below) <= 1e-12 * (above + below + fabs(start)))
+        if (has_drive || fabs(above - below) <= CENTRED * (above + below + fabs(start)))
             continue;
         range[k].lower = start - fmax(below, above);
         range[k].upper = start + fmax(below, above);

@@ -1,7 +1,7 @@
 /* The terms of a reduced model: the same formulas, with each argument an affine function of z. */
 #include "base/memory.h"
 #include "decouple/nonlinear_terms.h"
-#include "reduce/pod/model.h"
+#include "reduce/pod/galerkin.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
-/* A model's equations with each variable replaced by its block, and repeats left out.
+/* Lumping: a DAE's equations with each variable replaced by its block, and repeats left out.
  *
- * With S the matrix that spreads a value for each block over its members, and the columns of X the
- * starts, these are the rows of [E S, A S, B, E X]. */
-#ifndef DAEX_REDUCE_LUMP_H
-#define DAEX_REDUCE_LUMP_H
+ * With S the matrix that spreads a value for each block over its members, and with the columns of X
+ * spanning the initial set, these are the rows of [E S, A S, B, E X]. */
+#ifndef DAEX_REDUCE_LUMPING_H
+#define DAEX_REDUCE_LUMPING_H
 
 #include "model/dae.h"
 #include "reduce/partition.h"

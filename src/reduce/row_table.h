@@ -1,6 +1,6 @@
 /* Finding repeated rows: the rows that were entered with a hash, latest first. */
-#ifndef DAEX_REDUCE_TABLE_H
-#define DAEX_REDUCE_TABLE_H
+#ifndef DAEX_REDUCE_ROW_TABLE_H
+#define DAEX_REDUCE_ROW_TABLE_H
 
 #include "base/memory.h"
 

@@ -1,6 +1,6 @@
 /* The span of the initial set. Only equalities narrow it: two variables that each range over
  * [0, 1] are independent. Whatever is in doubt is left free, which can only prevent a merge. */
-#include "reduce/starts.h"
+#include "reduce/initial_span.h"
 
 #include "base/memory.h"
 #include "base/tolerances.h"
@@ -12,7 +12,7 @@ enum {
     MOST_CONSISTENT_VARIABLES = 2000 /* the span of the consistent points may be dense */
 };
 
-/* The equalities of a set, over the symbols and then the constant 1. */
+/* The affine hull of a set: its equalities, over the symbols and then the constant 1. */
 typedef struct hull {
     int symbols;
     double *lower, *upper; /* of each symbol; where they meet, it is pinned */
@@ -28,13 +28,13 @@ static void hull_clear(hull *h)
     daex_accumulator_clear(&h->row);
 }
 
-void daex_starts_clear(daex_starts *starts)
+void daex_initial_span_clear(daex_initial_span *starts)
 {
     daex_sparse_clear(&starts->rows);
     daex_sparse_clear(&starts->columns);
 }
 
-bool daex_starts_are_stated(const daex_model *model)
+bool daex_start_is_stated(const daex_model *model)
 {
     return daex_mentions_variable(&model->symbols, &model->spec.initial) ||
            model->spec.start != DAEX_START_GIVEN;
@@ -50,7 +50,7 @@ static daex_status find_columns(daex_context *ctx, const daex_sparse *m, int var
     return DAEX_OK;
 }
 
-daex_status daex_starts_named(daex_context *ctx, const daex_model *model, bool **named)
+daex_status daex_initial_variables(daex_context *ctx, const daex_model *model, bool **named)
 {
     return find_columns(ctx, &model->spec.initial.matrix, model->symbols.variables.count, named);
 }
@@ -80,7 +80,7 @@ static daex_status hull_init(daex_context *ctx, const daex_model *model, hull *h
     h->symbols = daex_symbol_count(&model->symbols);
     h->relations.cols = h->symbols + 1;
     DAEX_OWNED bool *named = NULL;
-    DAEX_TRY(daex_starts_named(ctx, model, &named));
+    DAEX_TRY(daex_initial_variables(ctx, model, &named));
     DAEX_TRY(DAEX_NEW(ctx, h->lower, h->symbols));
     DAEX_TRY(DAEX_NEW(ctx, h->upper, h->symbols));
     DAEX_TRY(daex_accumulator_init(ctx, &h->row, h->symbols + 1));
@@ -118,8 +118,8 @@ static int number_related(const hull *h, int *number)
 }
 
 /* The vector over the variables that each related symbol stands for, and last the pinned values. */
-static daex_status list_meanings(daex_context *ctx, const hull *h, const int *number,
-                                 daex_sparse *out)
+static daex_status build_embedding(daex_context *ctx, const hull *h, const int *number,
+                                   daex_sparse *out)
 {
     for (int j = 0; j < h->symbols; j++)
         if (number[j] >= 0)
@@ -138,7 +138,7 @@ static daex_status span_hull(daex_context *ctx, const hull *h, double error, dae
     DAEX_OWNED int *number = NULL;
     DAEX_TRY(DAEX_NEW(ctx, number, h->symbols + 1));
     const int related = number_related(h, number);
-    DAEX_AUTO(daex_sparse) compact = {0}, transposed = {0}, meanings = {.cols = rows->cols};
+    DAEX_AUTO(daex_sparse) compact = {0}, transposed = {0}, embedding = {.cols = rows->cols};
     DAEX_AUTO(daex_sparse) solutions = {0};
     DAEX_AUTO(daex_kernel) kernel = {0};
     DAEX_TRY(daex_sparse_map_columns(ctx, &h->relations, number, related, &compact));
@@ -149,8 +149,8 @@ static daex_status span_hull(daex_context *ctx, const hull *h, double error, dae
         *found |= kernel.basis.column[p] == related - 1;
     if (!*found)
         return DAEX_OK;
-    DAEX_TRY(list_meanings(ctx, h, number, &meanings));
-    DAEX_TRY(daex_sparse_product(ctx, &kernel.basis, &meanings, &solutions));
+    DAEX_TRY(build_embedding(ctx, h, number, &embedding));
+    DAEX_TRY(daex_sparse_product(ctx, &kernel.basis, &embedding, &solutions));
     for (int row = 0; row < solutions.rows; row++)
         if (daex_sparse_row_size(&solutions, row) > 0)
             DAEX_TRY(daex_sparse_add_row(ctx, rows, &solutions, row, 0, 1));
@@ -160,7 +160,8 @@ static daex_status span_hull(daex_context *ctx, const hull *h, double error, dae
     return DAEX_OK;
 }
 
-daex_status daex_starts_none(daex_context *ctx, const daex_model *model, daex_starts *starts)
+daex_status daex_initial_span_zero(daex_context *ctx, const daex_model *model,
+                                   daex_initial_span *starts)
 {
     starts->rows.cols = model->symbols.variables.count;
     return daex_sparse_zero(ctx, model->symbols.variables.count, 0, &starts->columns);
@@ -176,12 +177,13 @@ static daex_status follows_from_inputs(daex_context *ctx, const daex_model *mode
     return DAEX_OK;
 }
 
-daex_status daex_starts_find(daex_context *ctx, const daex_model *model, daex_starts *starts)
+daex_status daex_initial_span_find(daex_context *ctx, const daex_model *model,
+                                   daex_initial_span *starts)
 {
     bool found;
     DAEX_TRY(follows_from_inputs(ctx, model, &found));
     if (found)
-        return daex_starts_none(ctx, model, starts);
+        return daex_initial_span_zero(ctx, model, starts);
     DAEX_AUTO(hull) h = {0};
     DAEX_TRY(hull_init(ctx, model, &h));
     starts->rows.cols = model->symbols.variables.count;
@@ -216,8 +218,8 @@ static daex_status add_constraints(daex_context *ctx, const daex_symbols *symbol
     return DAEX_OK;
 }
 
-daex_status daex_starts_find_consistent(daex_context *ctx, const daex_model *model,
-                                        daex_starts *starts, bool *found)
+daex_status daex_initial_span_find_consistent(daex_context *ctx, const daex_model *model,
+                                              daex_initial_span *starts, bool *found)
 {
     *found = false;
     if (model->spec.start == DAEX_START_PROJECTED ||
@@ -238,8 +240,9 @@ daex_status daex_starts_find_consistent(daex_context *ctx, const daex_model *mod
 
 /* A variable that is not named and has no column in E starts where the others put it, so it goes
  * with the first member of its block that does have a stated value. */
-daex_status daex_starts_split_stated(daex_context *ctx, const daex_model *model,
-                                     const daex_starts *starts, daex_partition *partition)
+daex_status daex_initial_span_split_stated(daex_context *ctx, const daex_model *model,
+                                           const daex_initial_span *starts,
+                                           daex_partition *partition)
 {
     if (model->spec.start != DAEX_START_PROJECTED)
         return DAEX_OK;
@@ -247,7 +250,7 @@ daex_status daex_starts_split_stated(daex_context *ctx, const daex_model *model,
     DAEX_OWNED bool *differential = NULL;
     DAEX_OWNED int *label = NULL;
     DAEX_AUTO(daex_partition) values = {0};
-    DAEX_TRY(daex_starts_named(ctx, model, &named));
+    DAEX_TRY(daex_initial_variables(ctx, model, &named));
     DAEX_TRY(find_columns(ctx, &model->dae->E, partition->size, &differential));
     DAEX_TRY(DAEX_NEW(ctx, label, partition->size));
     DAEX_TRY(daex_partition_init(ctx, &values, partition->size));

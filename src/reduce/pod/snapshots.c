@@ -1,4 +1,4 @@
-#include "reduce/pod/runs.h"
+#include "reduce/pod/snapshots.h"
 
 #include "base/memory.h"
 
@@ -7,12 +7,18 @@
 #include <time.h>
 
 enum {
-    MOST_SNAPSHOTS = 1001,
-    FEWEST_SNAPSHOTS = 20,
-    MOST_NUMBERS = 25000000, /* of the snapshots, and of the outputs */
+    MOST_SNAPSHOTS = 1001,   /* the cost of their SVD grows with the square of their number */
+    FEWEST_SNAPSHOTS = 20,   /* however large the model */
+    MOST_NUMBERS = 25000000, /* 200 MB for the snapshots, and as much for the outputs */
 };
 
-static const double quicker = 1.25, shrunk = 0.9;
+/* The second scenario speeds up the generated inputs, or scales the start if it has no input. */
+static const double SPEED_UP = 1.25, START_FACTOR = 0.9;
+/* The squares of larger values would overflow in a norm. */
+static const double LARGEST_VALUE = 1e150;
+/* The least norm of an output, as a share of the largest one in balanced units. It is higher where
+ * the outputs are all the variables, most of which matter little. */
+static const double OUTPUT_FLOOR = 1e-8, VARIABLE_FLOOR = 1e-2;
 
 void daex_pod_run_clear(daex_pod_run *run)
 {
@@ -21,12 +27,12 @@ void daex_pod_run_clear(daex_pod_run *run)
     daex_dense_clear(&run->y);
     free(run->norm);
     free(run->start);
-    free(run->opening);
+    free(run->first_inputs);
     *run = (daex_pod_run){0};
 }
 
 /* One simulation, with the plan's drives. */
-typedef struct session {
+typedef struct simulation {
     daex_recorder recorder;
     const daex_model *model;
     const daex_decoupled *system;
@@ -36,9 +42,9 @@ typedef struct session {
     daex_pod_run *run; /* when recording */
     int x_stride;
     const daex_pod_measure *measure; /* when comparing */
-} session;
+} simulation;
 
-static void session_clear(session *s)
+static void simulation_clear(simulation *s)
 {
     daex_scenario_clear(&s->scenario);
     daex_sparse_clear(&s->outputs);
@@ -55,8 +61,9 @@ static daex_status list_outputs(daex_context *ctx, const daex_symbols *symbols, 
     return DAEX_OK;
 }
 
-static daex_status session_init(daex_context *ctx, const daex_model *model,
-                                const daex_decoupled *system, const daex_pod_plan *plan, session *s)
+static daex_status simulation_init(daex_context *ctx, const daex_model *model,
+                                   const daex_decoupled *system, const daex_pod_plan *plan,
+                                   simulation *s)
 {
     s->model = model;
     s->system = system;
@@ -65,7 +72,7 @@ static daex_status session_init(daex_context *ctx, const daex_model *model,
                                  &plan->options, &s->scenario));
     daex_ivp *ivp = &s->scenario.ivp;
     if (plan->faster)
-        DAEX_TRY(daex_schedule_speed_up(ctx, &ivp->schedule, quicker, &ivp->augmented.exosystem));
+        DAEX_TRY(daex_schedule_speed_up(ctx, &ivp->schedule, SPEED_UP, &ivp->augmented.exosystem));
     DAEX_TRY(list_outputs(ctx, &s->model->symbols, &s->outputs));
     DAEX_TRY(DAEX_NEW(ctx, s->y, s->outputs.rows));
     return DAEX_NEW(ctx, s->squares, s->outputs.rows);
@@ -78,7 +85,7 @@ static double seconds_now(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static daex_status session_run(daex_context *ctx, session *s, double *seconds)
+static daex_status simulation_run(daex_context *ctx, simulation *s, double *seconds)
 {
     const double began = seconds_now();
     DAEX_TRY(daex_scenario_run(ctx, &s->scenario, &s->recorder));
@@ -86,7 +93,7 @@ static daex_status session_run(daex_context *ctx, session *s, double *seconds)
     return DAEX_OK;
 }
 
-static void find_outputs(const session *s, const double *values, double *y)
+static void find_outputs(const simulation *s, const double *values, double *y)
 {
     memset(y, 0, (size_t)s->outputs.rows * sizeof *y);
     daex_sparse_apply(&s->outputs, 1, values, y);
@@ -94,11 +101,11 @@ static void find_outputs(const session *s, const double *values, double *y)
 
 static daex_status keep(daex_context *ctx, daex_recorder *self, int instant, const double *values)
 {
-    const session *s = (const session *)self;
+    const simulation *s = (const simulation *)self;
     const double *x = values, *u = values + s->system->size;
     daex_pod_run *run = s->run;
     for (int j = 0; j < s->model->symbols.variables.count; j++)
-        if (!(fabs(x[j]) < 1e150))
+        if (!(fabs(x[j]) < LARGEST_VALUE))
             return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, s->model->dae->place,
                                 "%s grows without bound" DAEX_HINT "choose a shorter horizon",
                                 daex_names_at(&s->model->symbols.variables, j));
@@ -122,11 +129,11 @@ static daex_status make_room(daex_context *ctx, int rows, int steps, int most, d
     return daex_dense_zero(ctx, rows, steps / *stride + 1, kept);
 }
 
-/* An output that stays near zero, for its units, is held to a share of the largest one instead.
- * Where the outputs are all the variables, that goes for all but the largest few. */
-static void find_norms(const session *s, daex_pod_run *run)
+/* Each output's error is relative to its 2-norm over the run, which has a floor so that an output
+ * that stays near zero does not decide the order. */
+static void find_norms(const simulation *s, daex_pod_run *run)
 {
-    const double least = s->model->symbols.outputs.count > 0 ? 1e-8 : 1e-2;
+    const double least = s->model->symbols.outputs.count > 0 ? OUTPUT_FLOOR : VARIABLE_FLOOR;
     const daex_sparse *rows = &s->outputs;
     double *unit = s->y, largest = 0;
     for (int k = 0; k < run->y.cols; k++)
@@ -149,10 +156,10 @@ daex_status daex_pod_record(daex_context *ctx, const daex_model *model,
                             const daex_decoupled *system, const daex_pod_plan *plan, bool snapshots,
                             daex_pod_run *run)
 {
-    DAEX_AUTO(session) s = {.recorder = {keep}, .run = run};
-    DAEX_TRY(session_init(ctx, model, system, plan, &s));
+    DAEX_AUTO(simulation) s = {.recorder = {keep}, .run = run};
+    DAEX_TRY(simulation_init(ctx, model, system, plan, &s));
     for (int i = 0; plan->moved && i < system->summary.order; i++)
-        s.scenario.ivp.xi[i] *= shrunk;
+        s.scenario.ivp.xi[i] *= START_FACTOR;
     run->grid = s.scenario.ivp.grid;
     const int steps = run->grid.steps;
     DAEX_TRY(make_room(ctx, s.outputs.rows, steps, steps + 1, &run->y, &run->y_stride));
@@ -164,17 +171,17 @@ daex_status daex_pod_record(daex_context *ctx, const daex_model *model,
     DAEX_TRY(DAEX_NEW(ctx, run->norm, run->y.rows));
     DAEX_TRY(DAEX_NEW(ctx, run->start, system->summary.order));
     daex_exosystem *exosystem = &s.scenario.ivp.augmented.exosystem;
-    DAEX_TRY(DAEX_NEW(ctx, run->opening,
+    DAEX_TRY(DAEX_NEW(ctx, run->first_inputs,
                       (size_t)model->symbols.inputs.count * (DAEX_MAX_DERIVATIVE + 1)));
     DAEX_TRY(daex_exosystem_deepen(ctx, exosystem, DAEX_MAX_DERIVATIVE + 1));
     daex_exosystem_inputs(exosystem, s.scenario.ivp.schedule.start, DAEX_MAX_DERIVATIVE + 1,
-                          run->opening);
-    DAEX_TRY(session_run(ctx, &s, &run->seconds));
+                          run->first_inputs);
+    DAEX_TRY(simulation_run(ctx, &s, &run->seconds));
     find_norms(&s, run);
     return DAEX_OK;
 }
 
-static double error_so_far(const session *s)
+static double error_so_far(const simulation *s)
 {
     double error = 0;
     for (int i = 0; i < s->outputs.rows; i++) {
@@ -189,7 +196,7 @@ static double error_so_far(const session *s)
 static daex_status compare(daex_context *ctx, daex_recorder *self, int instant,
                            const double *values)
 {
-    const session *s = (const session *)self;
+    const simulation *s = (const simulation *)self;
     const daex_pod_run *full = s->measure->full;
     if (instant % full->y_stride != 0)
         return DAEX_OK;
@@ -207,11 +214,11 @@ static daex_status measure_model(daex_context *ctx, const daex_model *model,
 {
     DAEX_AUTO(daex_decoupled) system = {0};
     DAEX_TRY(daex_decoupled_build(ctx, model->dae, 0, &system));
-    DAEX_AUTO(session) s = {.recorder = {compare}, .measure = measure};
-    DAEX_TRY(session_init(ctx, model, &system, measure->plan, &s));
+    DAEX_AUTO(simulation) s = {.recorder = {compare}, .measure = measure};
+    DAEX_TRY(simulation_init(ctx, model, &system, measure->plan, &s));
     if (measure->plan->moved)
         DAEX_TRY(daex_decoupled_project_vector(ctx, s.system, measure->start, s.scenario.ivp.xi));
-    DAEX_TRY(session_run(ctx, &s, &measure->seconds));
+    DAEX_TRY(simulation_run(ctx, &s, &measure->seconds));
     measure->error = error_so_far(&s);
     return DAEX_OK;
 }

@@ -1,8 +1,8 @@
 /* The distinct rows of [E S, A S, B, E X], in one pass that stores no repeat. */
-#include "reduce/lump.h"
+#include "reduce/lumping.h"
 
 #include "linalg/accumulator.h"
-#include "reduce/table.h"
+#include "reduce/row_table.h"
 
 enum {
     MOST_COMPARISONS = 16 /* a repeat that is missed only costs time later */
@@ -77,7 +77,7 @@ static daex_status push_sums(daex_context *ctx, row_sum *row, daex_lumped *lumpe
     return DAEX_OK;
 }
 
-/* How many times its own size the rounding of an entry's terms counts. */
+/* The cancellation in an entry: sum |term| / |sum|. */
 static double loss(const daex_lumped *lumped, int entry)
 {
     return lumped->size[entry] / fabs(lumped->rows.value[entry]);

@@ -1,6 +1,8 @@
-/* Differential equivalence with no inversion, for  x' = A1 (x, y) + B1 u,  0 = A2 (x, y) + B2 u. */
-#ifndef DAEX_REDUCE_REFINE_H
-#define DAEX_REDUCE_REFINE_H
+/* Backward differential equivalence by partition refinement, which needs no inversion, for
+ *
+ *     x' = A1 (x, y) + B1 u,     0 = A2 (x, y) + B2 u. */
+#ifndef DAEX_REDUCE_PARTITION_REFINEMENT_H
+#define DAEX_REDUCE_PARTITION_REFINEMENT_H
 
 #include "model/dae.h"
 #include "reduce/partition.h"
@@ -18,13 +20,14 @@ typedef struct daex_refiner {
 void daex_refiner_clear(daex_refiner *refiner);
 daex_status daex_refiner_init(daex_context *ctx, const daex_dae *dae, daex_refiner *refiner);
 
-/* Parts the states from the other variables, and splits by each column of B. */
+/* Separates the states from the other variables, and splits by each column of B. */
 daex_status daex_refiner_split_inputs(daex_context *ctx, const daex_refiner *refiner,
                                       daex_partition *partition);
 /* Splits the states by each row of `starts`. */
 void daex_refiner_split_starts(const daex_refiner *refiner, const daex_sparse *starts,
                                daex_partition *partition);
-/* Splits until the equations of each block's members agree on all that is constant on blocks. */
-void daex_refiner_close(const daex_refiner *refiner, daex_partition *partition);
+/* Splits until the partition is stable: the equations of a block's members have the same sum of
+ * coefficients over every block. */
+void daex_refiner_stabilize(const daex_refiner *refiner, daex_partition *partition);
 
 #endif

@@ -1,23 +1,23 @@
 /* Splits by the inputs and the equations; then by the starts and the equations again; then proves
  * the result, splitting further for as long as the proof fails. */
-#include "reduce/search.h"
+#include "reduce/equivalence.h"
 
 #include "base/memory.h"
-#include "reduce/loss.h"
-#include "reduce/starts.h"
+#include "reduce/cancellation.h"
+#include "reduce/initial_span.h"
 
 #include <string.h>
 
-void daex_search_clear(daex_search *search)
+void daex_equivalence_clear(daex_equivalence *search)
 {
     daex_resolvent_clear(&search->resolvent);
     daex_partition_clear(&search->partition);
     daex_proof_clear(&search->proof);
     free(search->loose_block_of);
-    *search = (daex_search){0};
+    *search = (daex_equivalence){0};
 }
 
-static void split_kept(const daex_search *search, daex_partition *partition)
+static void split_kept(const daex_equivalence *search, daex_partition *partition)
 {
     for (int i = 0; i < search->options->keep_count; i++) {
         const char *name = search->options->keep[i];
@@ -27,7 +27,8 @@ static void split_kept(const daex_search *search, daex_partition *partition)
     }
 }
 
-static daex_status split_inputs(daex_context *ctx, daex_search *search, daex_partition *partition)
+static daex_status split_inputs(daex_context *ctx, daex_equivalence *search,
+                                daex_partition *partition)
 {
     if (search->refiner)
         return daex_refiner_split_inputs(ctx, search->refiner, partition);
@@ -36,8 +37,8 @@ static daex_status split_inputs(daex_context *ctx, daex_search *search, daex_par
 }
 
 /* A start x acts on the equations as an impulse E x does. */
-static daex_status split_starts(daex_context *ctx, daex_search *search, const daex_starts *starts,
-                                daex_partition *partition)
+static daex_status split_starts(daex_context *ctx, daex_equivalence *search,
+                                const daex_initial_span *starts, daex_partition *partition)
 {
     if (search->refiner) {
         daex_refiner_split_starts(search->refiner, &starts->rows, partition);
@@ -48,16 +49,17 @@ static daex_status split_starts(daex_context *ctx, daex_search *search, const da
     return daex_resolvent_split_columns(ctx, &search->resolvent, &impulses, partition);
 }
 
-static void split_equations(daex_context *ctx, daex_search *search, daex_partition *partition)
+static void split_equations(daex_context *ctx, daex_equivalence *search, daex_partition *partition)
 {
     if (search->refiner)
-        daex_refiner_close(search->refiner, partition);
+        daex_refiner_stabilize(search->refiner, partition);
     else
-        daex_resolvent_close(ctx, &search->resolvent, partition);
+        daex_resolvent_stabilize(ctx, &search->resolvent, partition);
 }
 
-static daex_status prove(daex_context *ctx, daex_search *search, const daex_starts *starts,
-                         daex_partition *partition, daex_proof *proof)
+static daex_status prove(daex_context *ctx, daex_equivalence *search,
+                         const daex_initial_span *starts, daex_partition *partition,
+                         daex_proof *proof)
 {
     for (bool holds = false; !holds;) {
         split_equations(ctx, search, partition);
@@ -67,20 +69,21 @@ static daex_status prove(daex_context *ctx, daex_search *search, const daex_star
     return DAEX_OK;
 }
 
-static daex_status finish(daex_context *ctx, daex_search *search, const daex_starts *starts,
-                          daex_partition *partition, daex_proof *proof)
+static daex_status finish(daex_context *ctx, daex_equivalence *search,
+                          const daex_initial_span *starts, daex_partition *partition,
+                          daex_proof *proof)
 {
     DAEX_TRY(split_starts(ctx, search, starts, partition));
     DAEX_TRY(prove(ctx, search, starts, partition, proof));
     const int proved = partition->count;
-    DAEX_TRY(daex_starts_split_stated(ctx, search->model, starts, partition));
+    DAEX_TRY(daex_initial_span_split_stated(ctx, search->model, starts, partition));
     if (partition->count == proved)
         return DAEX_OK;
     daex_proof_clear(proof);
     return prove(ctx, search, starts, partition, proof);
 }
 
-static daex_status restore_loose(daex_context *ctx, const daex_search *search,
+static daex_status restore_loose(daex_context *ctx, const daex_equivalence *search,
                                  daex_partition *partition)
 {
     DAEX_TRY(daex_partition_init(ctx, partition, search->partition.size));
@@ -89,14 +92,14 @@ static daex_status restore_loose(daex_context *ctx, const daex_search *search,
 }
 
 /* Variables that `initial` leaves free may be tied by the DAE's constraints. */
-static daex_status retry_consistent(daex_context *ctx, daex_search *search)
+static daex_status retry_consistent(daex_context *ctx, daex_equivalence *search)
 {
-    DAEX_AUTO(daex_starts) starts = {0};
+    DAEX_AUTO(daex_initial_span) starts = {0};
     bool found;
-    DAEX_TRY(daex_starts_find_consistent(ctx, search->model, &starts, &found));
+    DAEX_TRY(daex_initial_span_find_consistent(ctx, search->model, &starts, &found));
     if (!found)
         return DAEX_OK;
-    DAEX_AUTO(daex_search) other = {0};
+    DAEX_AUTO(daex_equivalence) other = {0};
     DAEX_TRY(restore_loose(ctx, search, &other.partition));
     DAEX_TRY(finish(ctx, search, &starts, &other.partition, &other.proof));
     if (other.partition.count >= search->partition.count)
@@ -109,7 +112,7 @@ static daex_status retry_consistent(daex_context *ctx, daex_search *search)
     return DAEX_OK;
 }
 
-daex_status daex_search_run(daex_context *ctx, daex_search *search)
+daex_status daex_equivalence_find(daex_context *ctx, daex_equivalence *search)
 {
     const daex_model *model = search->model;
     daex_partition *partition = &search->partition;
@@ -123,9 +126,9 @@ daex_status daex_search_run(daex_context *ctx, daex_search *search)
     if (daex_partition_is_trivial(partition))
         return DAEX_OK;
 
-    DAEX_AUTO(daex_starts) starts = {0};
-    DAEX_TRY(search->options->any_start ? daex_starts_find(ctx, model, &starts)
-                                        : daex_starts_none(ctx, model, &starts));
+    DAEX_AUTO(daex_initial_span) starts = {0};
+    DAEX_TRY(search->options->any_start ? daex_initial_span_find(ctx, model, &starts)
+                                        : daex_initial_span_zero(ctx, model, &starts));
     DAEX_TRY(finish(ctx, search, &starts, partition, &search->proof));
     if (starts.rows.rows == 0 && model->spec.start != DAEX_START_PROJECTED)
         search->loose_count = partition->count;
@@ -146,7 +149,7 @@ static daex_place place_of_start(const daex_model *model, int one, int other)
 }
 
 /* Finds two variables that only the starts have parted, with derivatives if there are such. */
-static daex_status find_parted(daex_context *ctx, const daex_search *search,
+static daex_status find_parted(daex_context *ctx, const daex_equivalence *search,
                                const daex_partition *loose, int pair[2])
 {
     const daex_sparse *e = &search->model->dae->E;
@@ -164,16 +167,16 @@ static daex_status find_parted(daex_context *ctx, const daex_search *search,
     return DAEX_OK;
 }
 
-daex_status daex_search_report(daex_context *ctx, daex_search *search, int *prevented)
+daex_status daex_equivalence_report(daex_context *ctx, daex_equivalence *search, int *prevented)
 {
     const daex_model *model = search->model;
     *prevented = 0;
     if (search->partition.count == search->loose_count)
         return DAEX_OK;
-    DAEX_AUTO(daex_starts) none = {0};
+    DAEX_AUTO(daex_initial_span) none = {0};
     DAEX_AUTO(daex_partition) loose = {0};
     DAEX_AUTO(daex_proof) proof = {0};
-    DAEX_TRY(daex_starts_none(ctx, model, &none));
+    DAEX_TRY(daex_initial_span_zero(ctx, model, &none));
     DAEX_TRY(restore_loose(ctx, search, &loose));
     DAEX_TRY(prove(ctx, search, &none, &loose, &proof));
     if (loose.count >= search->partition.count)
@@ -191,7 +194,7 @@ daex_status daex_search_report(daex_context *ctx, daex_search *search, int *prev
 }
 
 /* A finer partition suits every start that a coarser one does. */
-daex_status daex_search_undo_losses(daex_context *ctx, daex_search *search, int *example)
+daex_status daex_equivalence_undo_losses(daex_context *ctx, daex_equivalence *search, int *example)
 {
     daex_partition *partition = &search->partition;
     for (int i = partition->size - 1; i >= 0; i--)
@@ -201,7 +204,7 @@ daex_status daex_search_undo_losses(daex_context *ctx, daex_search *search, int 
         }
     daex_partition_split(partition);
     daex_proof_clear(&search->proof);
-    DAEX_AUTO(daex_starts) none = {0};
-    DAEX_TRY(daex_starts_none(ctx, search->model, &none));
+    DAEX_AUTO(daex_initial_span) none = {0};
+    DAEX_TRY(daex_initial_span_zero(ctx, search->model, &none));
     return prove(ctx, search, &none, partition, &search->proof);
 }

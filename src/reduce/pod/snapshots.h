@@ -1,7 +1,6 @@
-/* The simulations behind I-POD: recording the full model, and measuring a reduced one against it.
- */
-#ifndef DAEX_REDUCE_POD_RUNS_H
-#define DAEX_REDUCE_POD_RUNS_H
+/* The simulations behind I-POD: snapshots of the full model, and the error of a reduced one. */
+#ifndef DAEX_REDUCE_POD_SNAPSHOTS_H
+#define DAEX_REDUCE_POD_SNAPSHOTS_H
 
 #include "linalg/dense.h"
 #include "model/model.h"
@@ -14,13 +13,13 @@ static inline const daex_names *daex_pod_outputs(const daex_symbols *symbols)
     return symbols->outputs.count > 0 ? &symbols->outputs : &symbols->variables;
 }
 
-/* How a run departs from what the model says. Zeroed, it does not. */
+/* How a run differs from the model's own scenario. A zeroed plan is that scenario. */
 typedef struct daex_pod_plan {
     daex_simulate_options options;
     daex_drive *drive; /* for each input, in place of the model's; or NULL */
     int inputs;
     bool faster; /* generated inputs run faster */
-    bool moved;  /* the start is another */
+    bool moved;  /* the initial states are scaled */
 } daex_pod_plan;
 
 void daex_pod_plan_clear(daex_pod_plan *plan);
@@ -29,9 +28,9 @@ void daex_pod_plan_clear(daex_pod_plan *plan);
 typedef struct daex_pod_run {
     daex_dense x, u, y; /* x and u only if snapshots were asked for */
     int y_stride;
-    double *norm;    /* for each output, what its error is divided by */
-    double *start;   /* the states at t = 0 */
-    double *opening; /* the inputs and their derivatives at t = 0, in the order of the symbols */
+    double *norm;         /* for each output, what its error is divided by */
+    double *start;        /* the states at t = 0 */
+    double *first_inputs; /* u and its derivatives at t = 0, in the order of the symbols */
     double seconds;
     daex_grid grid;
 } daex_pod_run;

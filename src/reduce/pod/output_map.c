@@ -1,15 +1,15 @@
-#include "reduce/pod/view.h"
+#include "reduce/pod/output_map.h"
 
 #include "base/memory.h"
 #include "linalg/svd.h"
 
 #include <math.h>
 
-void daex_pod_view_clear(daex_pod_view *view)
+void daex_pod_output_map_clear(daex_pod_output_map *map)
 {
-    daex_sparse_clear(&view->direct);
-    daex_sparse_clear(&view->spread);
-    daex_sparse_clear(&view->algebraic);
+    daex_sparse_clear(&map->direct);
+    daex_sparse_clear(&map->algebraic_basis);
+    daex_sparse_clear(&map->algebraic);
 }
 
 typedef struct parts {
@@ -122,7 +122,7 @@ static int count_directions(const daex_svd *svd, double tolerance, double *left_
 }
 
 static daex_status reduce_algebraic_part(daex_context *ctx, const parts *p, const daex_pod_run *run,
-                                         double tolerance, daex_pod_view *view)
+                                         double tolerance, daex_pod_output_map *map)
 {
     const int rows = p->rows.rows;
     DAEX_OWNED double *scale = NULL;
@@ -134,26 +134,27 @@ static daex_status reduce_algebraic_part(daex_context *ctx, const parts *p, cons
     DAEX_TRY(daex_svd_find(ctx, &snapshots, &svd));
     const daex_dense kept =
         daex_pod_leading(&svd.left, count_directions(&svd, tolerance, scale + rows));
-    DAEX_TRY(daex_dense_to_sparse(ctx, &kept, &view->spread));
-    DAEX_TRY(daex_sparse_transpose(ctx, &view->spread, &gather));
-    daex_sparse_scale(&view->spread, scale, NULL);
+    DAEX_TRY(daex_dense_to_sparse(ctx, &kept, &map->algebraic_basis));
+    DAEX_TRY(daex_sparse_transpose(ctx, &map->algebraic_basis, &gather));
+    daex_sparse_scale(&map->algebraic_basis, scale, NULL);
     for (int i = 0; i < rows; i++)
         scale[i] = 1 / scale[i];
     daex_sparse_scale(&gather, NULL, scale);
-    return daex_sparse_product(ctx, &gather, &p->algebraic, &view->algebraic);
+    return daex_sparse_product(ctx, &gather, &p->algebraic, &map->algebraic);
 }
 
-static daex_status find_direct(daex_context *ctx, const parts *p, daex_pod_view *view)
+static daex_status find_direct(daex_context *ctx, const parts *p, daex_pod_output_map *map)
 {
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, 0, &p->differential, 1));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, p->basis->size, &p->model->symbols.D, 1));
-    return daex_sparse_from_triplets(ctx, &all, p->rows.rows, p->differential.cols, &view->direct);
+    return daex_sparse_from_triplets(ctx, &all, p->rows.rows, p->differential.cols, &map->direct);
 }
 
-daex_status daex_pod_view_find(daex_context *ctx, const daex_model *model,
-                               const daex_decoupled *system, const daex_pod_run *run,
-                               const daex_pod_basis *basis, double tolerance, daex_pod_view *view)
+daex_status daex_pod_output_map_find(daex_context *ctx, const daex_model *model,
+                                     const daex_decoupled *system, const daex_pod_run *run,
+                                     const daex_pod_basis *basis, double tolerance,
+                                     daex_pod_output_map *map)
 {
     DAEX_AUTO(parts) p = {.model = model, .system = system, .basis = basis};
     DAEX_AUTO(daex_sparse) others = {0};
@@ -161,6 +162,6 @@ daex_status daex_pod_view_find(daex_context *ctx, const daex_model *model,
     DAEX_TRY(daex_sparse_sum(ctx, 1, &p.rows, -1, &p.of_states, &others));
     DAEX_TRY(express(ctx, &p, &p.of_states, NULL, &p.differential));
     DAEX_TRY(express(ctx, &p, &others, &p.rows, &p.algebraic));
-    DAEX_TRY(reduce_algebraic_part(ctx, &p, run, tolerance, view));
-    return find_direct(ctx, &p, view);
+    DAEX_TRY(reduce_algebraic_part(ctx, &p, run, tolerance, map));
+    return find_direct(ctx, &p, map);
 }

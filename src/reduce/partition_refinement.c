@@ -5,14 +5,15 @@
  * any scale, so each is first given an owner and a scale; any choice of either is sound.
  * The theorem also drops the constants of the algebraic equations, because it takes the algebraic
  * variables to start equal. Nobody states their start, so here the constants split as inputs do. */
-#include "reduce/refine.h"
+#include "reduce/partition_refinement.h"
 
 #include "base/memory.h"
 #include "linalg/kernel.h"
 
 #include <math.h>
 
-/* A row's sum serves as its scale unless it is below this share of its terms. */
+/* A row's sum serves as its scale unless it is below this share of its terms. Any scale is sound,
+ * and a share that is not round keeps round data away from the threshold. */
 static const double SOUND_SUM = 0.0137;
 
 void daex_refiner_clear(daex_refiner *refiner)
@@ -99,8 +100,9 @@ static double scale_of(const daex_sparse *m, int row)
     return 1 / (fabs(sum) > SOUND_SUM * size ? sum : largest);
 }
 
-/* First the rows that leave no choice, for a few sweeps; then each row's largest entry; then
- * whatever is left, in order. */
+/* A greedy matching of the algebraic equations to their variables. For a few sweeps it matches the
+ * rows with one free column; then each row takes its largest free entry; the rest pair off in
+ * order. */
 static daex_status match_algebraic(daex_context *ctx, const algebraic_part *part,
                                    daex_refiner *refiner)
 {
@@ -189,9 +191,9 @@ void daex_refiner_split_starts(const daex_refiner *refiner, const daex_sparse *s
     }
 }
 
-void daex_refiner_close(const daex_refiner *refiner, daex_partition *partition)
+void daex_refiner_stabilize(const daex_refiner *refiner, daex_partition *partition)
 {
-    for (int index; (index = daex_partition_next(partition)) >= 0;) {
+    for (int index; (index = daex_partition_next_splitter(partition)) >= 0;) {
         const daex_block *block = &partition->block[index];
         for (int at = block->first; at < block->first + block->size; at++)
             add_column(refiner, &refiner->uses, partition->member[at], partition);

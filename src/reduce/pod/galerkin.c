@@ -1,4 +1,4 @@
-#include "reduce/pod/model.h"
+#include "reduce/pod/galerkin.h"
 
 #include "base/memory.h"
 
@@ -9,23 +9,23 @@ void daex_pod_source_clear(daex_pod_source *source)
 {
     daex_pod_run_clear(&source->run);
     daex_pod_basis_clear(&source->basis);
-    daex_pod_view_clear(&source->view);
+    daex_pod_output_map_clear(&source->output_map);
     daex_constraints_clear(&source->inputs);
     free(source->radius);
 }
 
 /* The right sides are collected over the columns (variables, u, 1, g). */
-typedef struct draft {
+typedef struct assembly {
     const daex_pod_source *source;
     const daex_model *full;
     daex_model *model;
     int order, size;
-    int *column; /* for each of the view's sources; -1 for a z beyond the order */
+    int *column; /* for each of the output map's sources; -1 for a z beyond the order */
     int *chain;  /* for each input, how many derivatives w needs */
     daex_triplets E, right;
-} draft;
+} assembly;
 
-static void draft_clear(draft *d)
+static void assembly_clear(assembly *d)
 {
     free(d->column);
     free(d->chain);
@@ -33,9 +33,9 @@ static void draft_clear(draft *d)
     daex_triplets_clear(&d->right);
 }
 
-static daex_status lay_out(daex_context *ctx, draft *d)
+static daex_status lay_out(daex_context *ctx, assembly *d)
 {
-    const daex_sparse *algebraic = &d->source->view.algebraic;
+    const daex_sparse *algebraic = &d->source->output_map.algebraic;
     const int m = d->full->symbols.inputs.count, excitation = d->source->basis.size;
     const int derivatives = excitation + daex_dae_excitations(d->full->dae);
     DAEX_TRY(DAEX_NEW(ctx, d->column, algebraic->cols));
@@ -75,8 +75,8 @@ static daex_status add_names(daex_context *ctx, daex_model *model, char letter, 
     return DAEX_OK;
 }
 
-/* A (origin + V z) + (B + A F0) e, transposed: a row for each column of the draft. */
-static daex_status transpose_right_sides(daex_context *ctx, const draft *d, daex_sparse *out)
+/* A (origin + V z) + (B + A F0) e, transposed: a row for each column of the assembly. */
+static daex_status transpose_right_sides(daex_context *ctx, const assembly *d, daex_sparse *out)
 {
     const daex_pod_basis *basis = &d->source->basis;
     const daex_dense V = daex_pod_leading(&basis->V, d->order);
@@ -99,7 +99,7 @@ static daex_status transpose_right_sides(daex_context *ctx, const draft *d, daex
 }
 
 /* The equations of z, solved for z'. */
-static daex_status add_differential_part(daex_context *ctx, draft *d, const daex_dense *all_of_W,
+static daex_status add_differential_part(daex_context *ctx, assembly *d, const daex_dense *all_of_W,
                                          bool *regular)
 {
     const daex_dense W = daex_pod_leading(all_of_W, d->order);
@@ -125,10 +125,10 @@ static daex_status add_differential_part(daex_context *ctx, draft *d, const daex
     return DAEX_OK;
 }
 
-static daex_status add_algebraic_part(daex_context *ctx, draft *d)
+static daex_status add_algebraic_part(daex_context *ctx, assembly *d)
 {
     DAEX_AUTO(daex_sparse) algebraic = {0};
-    DAEX_TRY(daex_sparse_map_columns(ctx, &d->source->view.algebraic, d->column,
+    DAEX_TRY(daex_sparse_map_columns(ctx, &d->source->output_map.algebraic, d->column,
                                      d->size + daex_dae_excitations(d->full->dae), &algebraic));
     DAEX_TRY(daex_triplets_add_block(ctx, &d->right, d->order, 0, &algebraic, 1));
     for (int k = d->order; k < d->size; k++)
@@ -141,7 +141,7 @@ static daex_status add_algebraic_part(daex_context *ctx, draft *d)
     return DAEX_OK;
 }
 
-static daex_status set_matrices(daex_context *ctx, const draft *d)
+static daex_status set_matrices(daex_context *ctx, const assembly *d)
 {
     daex_model *model = d->model;
     const int n = d->size, m = d->full->symbols.inputs.count,
@@ -157,16 +157,16 @@ static daex_status set_matrices(daex_context *ctx, const draft *d)
     return daex_pod_add_terms(ctx, d->source, d->order, model);
 }
 
-static daex_status add_outputs_and_sets(daex_context *ctx, const draft *d)
+static daex_status add_outputs_and_sets(daex_context *ctx, const assembly *d)
 {
-    const daex_pod_view *view = &d->source->view;
+    const daex_pod_output_map *output_map = &d->source->output_map;
     daex_model *model = d->model;
     const int n = d->size, cols = n + model->symbols.inputs.count + 1;
     DAEX_AUTO(daex_sparse) direct = {0}, seen = {0}, outputs = {.cols = cols};
     DAEX_AUTO(daex_triplets) all = {0};
-    DAEX_TRY(daex_sparse_map_columns(ctx, &view->direct, d->column, cols, &direct));
+    DAEX_TRY(daex_sparse_map_columns(ctx, &output_map->direct, d->column, cols, &direct));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, 0, &direct, 1));
-    DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d->order, &view->spread, 1));
+    DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, d->order, &output_map->algebraic_basis, 1));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &all, direct.rows, cols, &seen));
     for (int i = 0; i < model->symbols.outputs.count; i++)
         DAEX_TRY(daex_sparse_add_row(ctx, &outputs, &seen, i, 0, 1));
@@ -175,11 +175,11 @@ static daex_status add_outputs_and_sets(daex_context *ctx, const draft *d)
     return daex_pod_add_sets(ctx, d->source, d->order, &seen, model);
 }
 
-daex_status daex_pod_model(daex_context *ctx, const daex_pod_source *source, int order,
-                           daex_pod_projection projection, daex_model **reduced)
+daex_status daex_pod_galerkin(daex_context *ctx, const daex_pod_source *source, int order,
+                              daex_pod_projection projection, daex_model **reduced)
 {
     DAEX_OWNED_MODEL daex_model *model = NULL;
-    DAEX_AUTO(draft) d = {.source = source, .full = source->model, .order = order};
+    DAEX_AUTO(assembly) d = {.source = source, .full = source->model, .order = order};
     bool regular = source->basis.W[projection].cols >= order;
     DAEX_TRY(lay_out(ctx, &d));
     if (regular)

@@ -1,4 +1,4 @@
-#include "reduce/loss.h"
+#include "reduce/cancellation.h"
 
 #include "base/decimal.h"
 #include "base/digits.h"
@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-double daex_loss_tidy(double sum, double size)
+double daex_cancellation_round(double sum, double size)
 {
     const double error = DAEX_ROUNDOFFS(2) * size;
     if (!isfinite(size) || size < 2 * fabs(sum))
@@ -35,8 +35,8 @@ static daex_status find_structure(daex_context *ctx, const daex_dae *dae, double
     return status == DAEX_NO_MEMORY ? status : DAEX_OK;
 }
 
-daex_status daex_loss_matters(daex_context *ctx, const daex_dae *reduced, double loss,
-                              bool *matters)
+daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced, double loss,
+                                      bool *matters)
 {
     *matters = false;
     if (loss < DAEX_HARMLESS_LOSS)
