@@ -1,8 +1,8 @@
 /* Substitutes x = S z in the kept equations, the outputs and every set. */
 #include "reduce/quotient.h"
 
-#include "reduce/starts.h"
-#include "reduce/table.h"
+#include "reduce/initial_span.h"
+#include "reduce/row_table.h"
 
 #include <math.h>
 
@@ -39,29 +39,28 @@ static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int f
     return daex_sparse_map_columns(ctx, &part, number, part.cols, out);
 }
 
-static daex_status build_equations(daex_context *ctx, const daex_model *model,
-                                   const daex_proof *proof, const int *number, daex_model *reduced)
+static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_proof *proof,
+                                   const int *number, daex_dae *reduced)
 {
-    const int count = reduced->symbols.variables.count;
+    const int count = proof->equation ? proof->rows.rows : dae->A.rows;
     if (proof->equation) {
-        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->dae->E));
-        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->dae->A));
-        DAEX_TRY(daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, model->dae->B.cols,
-                                           &reduced->dae->B));
+        DAEX_TRY(take_matrix(ctx, proof, 0, number, &reduced->E));
+        DAEX_TRY(take_matrix(ctx, proof, count, number, &reduced->A));
+        DAEX_TRY(daex_sparse_slice_columns(ctx, &proof->rows, 2 * count, dae->B.cols, &reduced->B));
     } else {
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->E, &reduced->dae->E));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->A, &reduced->dae->A));
-        DAEX_TRY(daex_sparse_copy(ctx, &model->dae->B, &reduced->dae->B));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->E, &reduced->E));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->A, &reduced->A));
+        DAEX_TRY(daex_sparse_copy(ctx, &dae->B, &reduced->B));
     }
-    if (model->dae->equation_place)
-        DAEX_TRY(DAEX_NEW(ctx, reduced->dae->equation_place, count));
+    if (dae->equation_place)
+        DAEX_TRY(DAEX_NEW(ctx, reduced->equation_place, count));
     for (int i = 0; i < count; i++) {
         const int old = proof->equation ? proof->equation[i] : i;
-        if (model->dae->equation_place)
-            reduced->dae->equation_place[i] = model->dae->equation_place[old];
-        if (model->dae->equation_names.count > 0) {
-            const char *name = daex_names_at(&model->dae->equation_names, old);
-            DAEX_TRY(daex_names_add(ctx, &reduced->dae->equation_names, name, strlen(name)));
+        if (dae->equation_place)
+            reduced->equation_place[i] = dae->equation_place[old];
+        if (dae->equation_names.count > 0) {
+            const char *name = daex_names_at(&dae->equation_names, old);
+            DAEX_TRY(daex_names_add(ctx, &reduced->equation_names, name, strlen(name)));
         }
     }
     return DAEX_OK;
@@ -82,7 +81,8 @@ static bool same_constraint(const daex_sparse *m, int row, daex_bound bound,
     return true;
 }
 
-/* Leaves out repeats, and what has become true of itself. What has become false stays. */
+/* Leaves out repeated rows, and empty rows that hold, such as 0 <= 1. An empty row that fails
+ * stays. */
 static daex_status carry_set(daex_context *ctx, const daex_constraints *set, const int *symbol_of,
                              int symbols, daex_constraints *out)
 {
@@ -116,7 +116,7 @@ static daex_status keep_named(daex_context *ctx, const daex_model *model, const 
 {
     const daex_sparse *m = &model->spec.initial.matrix;
     DAEX_OWNED bool *named = NULL;
-    DAEX_TRY(daex_starts_named(ctx, reduced, &named));
+    DAEX_TRY(daex_initial_variables(ctx, reduced, &named));
     for (int row = 0; row < m->rows; row++)
         for (int p = m->start[row]; p < m->start[row + 1]; p++) {
             const int variable = symbol_of[m->column[p]];
@@ -154,13 +154,8 @@ static daex_status carry_sets(daex_context *ctx, const daex_model *model, const 
 static daex_status copy_drives(daex_context *ctx, const daex_model *model, daex_model *reduced)
 {
     DAEX_TRY(DAEX_NEW(ctx, reduced->spec.drive, model->symbols.inputs.count));
-    for (int i = 0; i < model->symbols.inputs.count; i++) {
-        daex_drive *drive = &reduced->spec.drive[i];
-        *drive = model->spec.drive[i];
-        DAEX_TRY(DAEX_NEW(ctx, drive->number, drive->count));
-        for (int k = 0; k < drive->count; k++)
-            drive->number[k] = model->spec.drive[i].number[k];
-    }
+    for (int i = 0; i < model->symbols.inputs.count; i++)
+        DAEX_TRY(daex_drive_copy(ctx, &model->spec.drive[i], &reduced->spec.drive[i]));
     return DAEX_OK;
 }
 
@@ -193,7 +188,7 @@ daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
     for (int i = 0; i < partition->size; i++)
         variable_of[i] = number[partition->block_of[i]];
     DAEX_TRY(copy_rest(ctx, model, reduced));
-    DAEX_TRY(build_equations(ctx, model, proof, number, reduced));
+    DAEX_TRY(build_equations(ctx, model->dae, proof, number, reduced->dae));
     DAEX_TRY(daex_sparse_map_columns(ctx, &model->symbols.C, variable_of, partition->count,
                                      &reduced->symbols.C));
     return carry_sets(ctx, model, variable_of, reduced);

@@ -3,10 +3,11 @@
  * Neither matrix is formed: K^-1 is applied to random vectors. Each solution comes with an error
  * for each entry, K^-1 applied to the rounding of its equations with random signs, so the
  * comparisons follow each variable's own size in any units. The errors are generous: a merge too
- * many is found by reduce/proof.h, while a split too many would be lost. */
+ * many is caught by reduce/proof.h, while nothing would undo a split too many. */
 #include "reduce/resolvent.h"
 
 #include "base/memory.h"
+#include "decouple/decoupled.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,9 +18,12 @@ static const double GOOD_ERROR = 0x1p-14, SUSPECT_ERROR = 0x1p-2;
 /* As shares of the pencil's natural rate. A slow shift lets one solve reach far along a line. */
 static const double SHIFTS[] = {0.0173, 1.31, 57.7};
 
+/* The residual of a solve only samples its backward error, so it counts this many times. */
+static const double RESIDUAL_WEIGHT = 0x1p10;
+
 enum {
-    MOST_PASSES = 4,
-    COLUMN_GROUPS = 8
+    MOST_PASSES = 4,  /* over one solution; each compares within the blocks that the last left */
+    COLUMN_GROUPS = 8 /* the most solves that are spent on the columns of one matrix */
 };
 
 void daex_resolvent_clear(daex_resolvent *resolvent)
@@ -51,7 +55,7 @@ static void solve(daex_resolvent *resolvent)
             size += fabs(k->value[p] * x[k->column[p]]);
         }
         resolvent->side_error[i] +=
-            DAEX_RESOLVENT_ERROR * size + 0x1p10 * fabs(residual) + DAEX_TINY_SUM;
+            DAEX_RESOLVENT_ERROR * size + RESIDUAL_WEIGHT * fabs(residual) + DAEX_TINY_SUM;
     }
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++) {
         double *sample = resolvent->error[s];
@@ -75,22 +79,21 @@ static double error_of(const daex_resolvent *resolvent, int variable)
 static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, double share,
                              double *error)
 {
-    const daex_model *model = resolvent->model;
+    const daex_dae *dae = resolvent->dae;
     daex_lu_clear(&resolvent->lu);
     daex_sparse_clear(&resolvent->matrix);
     resolvent->shift = share * resolvent->units.rate;
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &model->dae->A, -resolvent->shift, &model->dae->E,
-                             &resolvent->matrix));
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &dae->A, -resolvent->shift, &dae->E, &resolvent->matrix));
     daex_sparse_scale(&resolvent->matrix, resolvent->units.row, resolvent->units.column);
     DAEX_TRY(daex_lu_factor(ctx, &resolvent->matrix, &resolvent->lu));
     *error = INFINITY;
     if (!resolvent->lu.regular)
         return DAEX_OK;
-    for (int i = 0; i < model->dae->A.rows; i++)
+    for (int i = 0; i < dae->A.rows; i++)
         resolvent->side[i] = daex_random_probe(&resolvent->random);
     solve(resolvent);
     double size = DAEX_TINY_SUM, total = 0;
-    for (int i = 0; i < model->dae->A.rows; i++) {
+    for (int i = 0; i < dae->A.rows; i++) {
         size += fabs(resolvent->solution[i]);
         total += error_of(resolvent, i);
     }
@@ -99,26 +102,23 @@ static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, doubl
 }
 
 /* The decoupling decides whether the pencil is singular, and names the cause. */
-static daex_status require_regular(daex_context *ctx, const daex_model *model)
+static daex_status require_regular(daex_context *ctx, const daex_dae *dae)
 {
-    daex_system *system = NULL;
-    const daex_status status = daex_decouple(ctx, model, NULL, &system);
-    daex_system_free(system);
-    return status;
+    DAEX_AUTO(daex_decoupled) system = {0};
+    return daex_decoupled_build(ctx, dae, 0, &system);
 }
 
-daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
-                                daex_resolvent *resolvent)
+daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_resolvent *resolvent)
 {
-    const int n = model->symbols.variables.count;
-    resolvent->model = model;
+    const int n = dae->A.rows;
+    resolvent->dae = dae;
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side, n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->side_error, n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->solution, n));
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++)
         DAEX_TRY(DAEX_NEW(ctx, resolvent->error[s], n));
     DAEX_TRY(DAEX_NEW(ctx, resolvent->work, n));
-    DAEX_TRY(daex_balance_find(ctx, &model->dae->E, &model->dae->A, &resolvent->units));
+    DAEX_TRY(daex_balance_find(ctx, &dae->E, &dae->A, &resolvent->units));
     double least = INFINITY, best = SHIFTS[0];
     for (int i = 0; i < DAEX_LENGTH(SHIFTS); i++) {
         double error;
@@ -129,10 +129,10 @@ daex_status daex_resolvent_init(daex_context *ctx, const daex_model *model,
         least = fmin(least, error);
     }
     if (least > SUSPECT_ERROR)
-        DAEX_TRY(require_regular(ctx, model));
+        DAEX_TRY(require_regular(ctx, dae));
     DAEX_TRY(try_shift(ctx, resolvent, best, &least));
     if (isinf(least))
-        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, model->dae->place,
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->place,
                             "cannot reduce: A - sE is singular to rounding at each s that was "
                             "tried" DAEX_HINT "work on the model without reducing it");
     return DAEX_OK;
@@ -202,7 +202,7 @@ static void set_side(daex_resolvent *resolvent, const daex_sparse *m, const doub
         }
 }
 
-/* Past COLUMN_GROUPS columns, several share a solve, with random weights that make them alike. */
+/* Past COLUMN_GROUPS columns, several share a solve, each normalized and given a random weight. */
 daex_status daex_resolvent_split_columns(daex_context *ctx, daex_resolvent *resolvent,
                                          const daex_sparse *columns, daex_partition *partition)
 {
@@ -227,12 +227,12 @@ daex_status daex_resolvent_split_columns(daex_context *ctx, daex_resolvent *reso
 }
 
 /* Splits by K^-1 E z, for a random z that is constant on each pending block and zero elsewhere.
- * Against that zero, even a response that has faded by hundreds of orders is plain to see. */
+ * A response that has decayed by hundreds of orders of magnitude still differs from that zero. */
 static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partition)
 {
     double *z = resolvent->work;
     memset(z, 0, (size_t)partition->size * sizeof *z);
-    for (int index; (index = daex_partition_next(partition)) >= 0;) {
+    for (int index; (index = daex_partition_next_splitter(partition)) >= 0;) {
         const daex_block *block = &partition->block[index];
         const int *member = partition->member + block->first;
         const double value =
@@ -240,17 +240,18 @@ static bool split_by_pending(daex_resolvent *resolvent, daex_partition *partitio
         for (int i = 0; i < block->size; i++)
             z[member[i]] = value;
     }
-    set_side(resolvent, &resolvent->model->dae->E, z);
+    set_side(resolvent, &resolvent->dae->E, z);
     return daex_resolvent_split(resolvent, partition);
 }
 
-void daex_resolvent_close(daex_context *ctx, daex_resolvent *resolvent, daex_partition *partition)
+void daex_resolvent_stabilize(daex_context *ctx, daex_resolvent *resolvent,
+                              daex_partition *partition)
 {
     while (partition->pending_count > 0 && !daex_partition_is_trivial(partition)) {
         daex_progress(ctx, "reduce", (double)partition->count / partition->size);
         if (split_by_pending(resolvent, partition))
             continue;
-        /* Random values can agree by chance, so all blocks have a last say. */
+        /* Random values can agree by chance, so every block serves as a splitter once more. */
         for (int index = 0; index < partition->count; index++)
             daex_partition_mark_pending(partition, index);
         split_by_pending(resolvent, partition);

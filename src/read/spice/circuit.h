@@ -85,6 +85,8 @@ daex_status daex_instance_node_key(daex_instance *instance, daex_card_word name)
 /* The index of instance->key in a list, to which it is added if it is new. */
 daex_status daex_instance_enter(daex_instance *instance, daex_names *list, int *index);
 daex_status daex_instance_node(daex_instance *instance, daex_card_word name, int *node);
+/* The index among the mentions of an element that may be defined later. */
+daex_status daex_instance_mention_element(daex_instance *instance, daex_card_word name, int *index);
 /* Replaces each mention by the element or node that it names. */
 daex_status daex_circuit_resolve(daex_context *ctx, daex_circuit *circuit);
 
@@ -100,8 +102,7 @@ daex_status daex_spice_directive(daex_instance *instance, daex_card_word keyword
 /* ---- topology.c ---- */
 
 /* Joins the terminals of the elements of some kinds, such as "vl". False if they close a loop. */
-bool daex_disjoint_sets_join_all(daex_disjoint_sets *groups, const daex_circuit *circuit,
-                                 const char *kinds);
+bool daex_circuit_join(daex_disjoint_sets *groups, const daex_circuit *circuit, const char *kinds);
 
 /* Refuses floating nodes and loops of voltage sources, by name. */
 daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit);
@@ -114,8 +115,7 @@ daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *c
 /* ---- branch.c, naming.c, stamp.c, signal.c, initial.c: from a circuit to a model ---- */
 
 /* Decides which currents are variables and numbers them after the nodes. */
-daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit,
-                                         daex_model *model);
+daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circuit, daex_dae *dae);
 daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 /* Refuses a name that a model file could not spell. The drives must be in the model. */
 daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model);
@@ -123,7 +123,7 @@ daex_status daex_circuit_check_names(daex_context *ctx, const daex_model *model)
 void daex_circuit_describe(const daex_circuit *circuit, int element, daex_text *text);
 /* Appends the name of an output. One that is a variable has the name of that variable. */
 daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circuit,
-                                     const daex_probe *probe, daex_model *model);
+                                     const daex_probe *probe, daex_symbols *symbols);
 daex_status daex_circuit_stamp(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 /* Moves the drives into the model, and states what each input may do. */
 daex_status daex_circuit_signals(daex_context *ctx, daex_circuit *circuit, daex_model *model);

@@ -1,14 +1,18 @@
 /* I-POD: the smallest reduced model whose measured output error meets the tolerance. */
+#include "base/digits.h"
 #include "base/memory.h"
-#include "base/number.h"
-#include "reduce/pod/model.h"
+#include "decouple/system.h"
+#include "reduce/pod/galerkin.h"
 
 #include <math.h>
-#include <stdio.h>
 
 enum {
     EVERY_ORDER_UP_TO = 16 /* beyond it, the order grows by an eighth */
 };
+
+static const double DEFAULT_TOLERANCE = 1e-4;
+/* The second scenario stops at this relative error, and reports it as unbounded. */
+static const double LARGEST_TEST_ERROR = 1e6;
 
 void daex_pod_free(daex_pod *pod)
 {
@@ -17,11 +21,11 @@ void daex_pod_free(daex_pod *pod)
     free(pod);
 }
 
-static daex_status observe(daex_context *ctx, daex_pod_plan *plan, daex_pod_source *source)
+static daex_status take_snapshots(daex_context *ctx, daex_pod_plan *plan, daex_pod_source *source)
 {
     daex_pod_run_clear(&source->run);
     daex_pod_basis_clear(&source->basis);
-    DAEX_TRY(daex_pod_record(ctx, source->system, plan, true, &source->run));
+    DAEX_TRY(daex_pod_record(ctx, source->model, source->system, plan, true, &source->run));
     /* A default horizon depends on the drives, and all the runs must have the same. */
     plan->options.horizon = source->run.grid.horizon;
     plan->options.step = source->run.grid.step;
@@ -31,26 +35,26 @@ static daex_status observe(daex_context *ctx, daex_pod_plan *plan, daex_pod_sour
 static daex_status train(daex_context *ctx, double tolerance, daex_pod_plan *plan,
                          daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
-    if (source->system->decoupled->summary.order == 0)
+    const daex_model *model = source->model;
+    if (source->system->summary.order == 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the model has order 0, so it has no differential part to reduce");
-    DAEX_TRY(observe(ctx, plan, source));
+    DAEX_TRY(take_snapshots(ctx, plan, source));
     if (source->basis.size == 0 && model->symbols.inputs.count > 0) {
         daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "the model's own run stays at its start, so the training run ramps each input "
                     "in turn" DAEX_HINT
                     "`drive` the inputs as they will be used, to train on that");
         DAEX_TRY(daex_pod_plan_ramps(ctx, model, &source->run, plan));
-        DAEX_TRY(observe(ctx, plan, source));
+        DAEX_TRY(take_snapshots(ctx, plan, source));
     }
     if (source->basis.size == 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the training run stays at its start, so there is nothing to learn "
                             "from" DAEX_HINT
                             "`drive` an input, or start away from the equilibrium");
-    DAEX_TRY(daex_pod_view_find(ctx, source->system, &source->run, &source->basis, tolerance,
-                                &source->view));
+    DAEX_TRY(daex_pod_output_map_find(ctx, source->model, source->system, &source->run,
+                                      &source->basis, tolerance, &source->output_map));
     return daex_pod_project_start(ctx, source);
 }
 
@@ -61,7 +65,7 @@ static daex_status try_order(daex_context *ctx, const daex_pod_source *source,
     for (int projection = 0; projection < DAEX_POD_PROJECTIONS; projection++) {
         DAEX_OWNED_MODEL daex_model *model = NULL;
         daex_pod_measure measure = {.plan = plan, .full = &source->run, .limit = limit};
-        DAEX_TRY(daex_pod_model(ctx, source, order, (daex_pod_projection)projection, &model));
+        DAEX_TRY(daex_pod_galerkin(ctx, source, order, (daex_pod_projection)projection, &model));
         if (!model)
             continue;
         DAEX_TRY(daex_pod_compare(ctx, model, &measure));
@@ -80,18 +84,12 @@ static daex_status try_order(daex_context *ctx, const daex_pod_source *source,
     return DAEX_OK;
 }
 
-/* Appends a number with two digits. */
-static void add_rounded(daex_text *text, double value)
+/* An output error to two digits, for a message. */
+static daex_numeral error_numeral(double error)
 {
-    char digits[DAEX_NUMBER_SIZE];
-    if (!isnormal(value)) {
-        daex_text_add(text, isinf(value) ? "unbounded" : "0");
-        return;
-    }
-    const int exponent = (int)floor(log10(value)) - 1;
-    snprintf(digits, sizeof digits, "%lde%d", lround(value / pow(10, exponent)), exponent);
-    daex_number_scan(digits, &value);
-    daex_text_add_number(text, value);
+    if (isinf(error))
+        return (daex_numeral){"unbounded"};
+    return daex_numeral_of(isnormal(error) ? daex_round_to_digits(error, 2) : 0);
 }
 
 static daex_status search(daex_context *ctx, const daex_pod_source *source,
@@ -107,14 +105,12 @@ static daex_status search(daex_context *ctx, const daex_pod_source *source,
         DAEX_TRY(try_order(ctx, source, plan, largest, fmax(1, tolerance), pod));
     if (pod->model && pod->training_error <= tolerance)
         return DAEX_OK;
-    DAEX_AUTO(daex_text) error = {0};
-    add_rounded(&error, pod->model ? pod->training_error : 1);
-    DAEX_TRY(daex_text_status(ctx, &error));
-    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->system->model->dae->place,
+    const daex_numeral error = error_numeral(pod->model ? pod->training_error : 1);
+    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, source->model->dae->place,
                         "no reduced model meets the tolerance: at order %d, the most that the "
                         "training run supports, the output error is %s%s" DAEX_HINT
                         "choose a larger tolerance, or a shorter step for more snapshots",
-                        largest, pod->model ? "" : "above ", daex_text_string(&error));
+                        largest, pod->model ? "" : "above ", error.text);
 }
 
 static daex_status test(daex_context *ctx, const daex_pod_source *source,
@@ -126,12 +122,13 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
     if (input_file)
         plan.options.input_file = input_file;
     else
-        DAEX_TRY(daex_pod_plan_test(ctx, source->system->model, training, &source->run, &plan));
-    DAEX_TRY(daex_pod_record(ctx, source->system, &plan, false, &run));
+        DAEX_TRY(daex_pod_plan_test(ctx, source->model, training, &source->run, &plan));
+    DAEX_TRY(daex_pod_record(ctx, source->model, source->system, &plan, false, &run));
     DAEX_TRY(DAEX_NEW(ctx, start, pod->model->symbols.variables.count));
     DAEX_TRY(daex_pod_coordinates(ctx, source->system, &source->basis, run.start, pod->differential,
                                   start));
-    daex_pod_measure measure = {.plan = &plan, .full = &run, .start = start, .limit = 1e6};
+    daex_pod_measure measure = {
+        .plan = &plan, .full = &run, .start = start, .limit = LARGEST_TEST_ERROR};
     DAEX_TRY(daex_pod_compare(ctx, pod->model, &measure));
     pod->test_error = measure.error;
     return DAEX_OK;
@@ -139,24 +136,20 @@ static daex_status test(daex_context *ctx, const daex_pod_source *source,
 
 static daex_status mark_approximate(daex_context *ctx, const daex_model *full, daex_pod *pod)
 {
-    DAEX_AUTO(daex_text) text = {0};
-    daex_text_addf(&text, "I-POD from %d variables to %d; output error ",
-                   full->symbols.variables.count, pod->model->symbols.variables.count);
-    add_rounded(&text, pod->training_error);
-    daex_text_add(&text, " on the training run and ");
-    add_rounded(&text, pod->test_error);
-    daex_text_add(&text, " on a second scenario");
-    if (full->approximation)
-        daex_text_addf(&text, "; before that, %s", full->approximation);
-    DAEX_TRY(daex_text_status(ctx, &text));
-    return daex_format(ctx, &pod->model->approximation, "%s", daex_text_string(&text));
+    const char *earlier = full->approximation;
+    return daex_format(ctx, &pod->model->approximation,
+                       "I-POD from %d variables to %d; output error %s on the training run and %s "
+                       "on a second scenario%s%s",
+                       full->symbols.variables.count, pod->model->symbols.variables.count,
+                       error_numeral(pod->training_error).text, error_numeral(pod->test_error).text,
+                       earlier ? "; before that, " : "", earlier ? earlier : "");
 }
 
 static daex_status reduce(daex_context *ctx, const daex_system *system,
                           const daex_pod_options *options, daex_pod *pod)
 {
-    const double tolerance = options->tolerance == 0 ? 1e-4 : options->tolerance;
-    DAEX_AUTO(daex_pod_source) source = {.system = system};
+    const double tolerance = options->tolerance == 0 ? DEFAULT_TOLERANCE : options->tolerance;
+    DAEX_AUTO(daex_pod_source) source = {.model = system->model, .system = system->decoupled};
     DAEX_AUTO(daex_pod_plan) plan = {
         .options = {.horizon = options->horizon, .step = options->step}};
     if (!(tolerance > 0 && tolerance < 1))

@@ -3,32 +3,30 @@
 #include "base/memory.h"
 #include "initial/initial_set.h"
 #include "polyhedra/polyhedron.h"
-#include "reduce/pod/model.h"
+#include "reduce/pod/galerkin.h"
 
 #include <math.h>
 
-static bool names_variables(const daex_sparse *rows, int row, int variables)
-{
-    return daex_sparse_row_size(rows, row) > 0 && rows->column[rows->start[row]] < variables;
-}
+/* A start is at the middle of a range if it is within this share of its size from there. */
+static const double CENTRED = 1e-12;
 
 /* z = W^T E (T xi - origin) as rows over the start's parameters, and a constant for each. */
 static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
                                const daex_initial_set *start, daex_sparse *rows,
                                daex_dense *constant)
 {
-    const daex_system *system = source->system;
+    const daex_decoupled *system = source->system;
     const int parameters = start->map.cols - 1, size = source->basis.size;
     DAEX_AUTO(daex_sparse) tall = {0}, W = {0}, stored = {0}, over_states = {0}, all = {0};
     DAEX_OWNED double *xi = NULL;
     DAEX_TRY(daex_dense_to_sparse(ctx, &source->basis.W[DAEX_POD_ORTHOGONAL], &tall));
     DAEX_TRY(daex_sparse_transpose(ctx, &tall, &W));
-    DAEX_TRY(daex_sparse_product(ctx, &W, &system->model->dae->E, &stored));
-    DAEX_TRY(daex_decoupled_times_T(ctx, system->decoupled, &stored, &over_states));
+    DAEX_TRY(daex_sparse_product(ctx, &W, &system->dae->E, &stored));
+    DAEX_TRY(daex_decoupled_times_T(ctx, system, &stored, &over_states));
     DAEX_TRY(daex_sparse_product(ctx, &over_states, &start->map, &all));
     DAEX_TRY(daex_sparse_slice_columns(ctx, &all, 0, parameters, rows));
-    DAEX_TRY(DAEX_NEW(ctx, xi, system->decoupled->summary.order));
-    for (int i = 0; i < system->decoupled->summary.order; i++)
+    DAEX_TRY(DAEX_NEW(ctx, xi, system->summary.order));
+    for (int i = 0; i < system->summary.order; i++)
         xi[i] = daex_sparse_at(&start->map, i, parameters);
     DAEX_TRY(daex_dense_zero(ctx, size, 1, constant));
     return daex_pod_coordinates(ctx, system, &source->basis, xi, size, constant->value);
@@ -39,16 +37,17 @@ static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
 static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
                                    const daex_augmented *augmented, daex_bound *range)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     bool centred = true;
     for (int k = 0; k < augmented->exosystem.states; k++) {
         const daex_signal signal = augmented->exosystem.signal[k];
         const double start =
-            source->run.opening[signal.derivative * model->symbols.inputs.count + signal.input];
+            source->run
+                .first_inputs[signal.derivative * model->symbols.inputs.count + signal.input];
         const double below = start - range[k].lower, above = range[k].upper - start;
         const bool has_drive =
             model->spec.drive && model->spec.drive[signal.input].waveform != DAEX_WAVE_NONE;
-        if (has_drive || fabs(above - below) <= 1e-12 * (above + below + fabs(start)))
+        if (has_drive || fabs(above - below) <= CENTRED * (above + below + fabs(start)))
             continue;
         range[k].lower = start - fmax(below, above);
         range[k].upper = start + fmax(below, above);
@@ -69,26 +68,23 @@ static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
 
 static daex_status enclose_start(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     DAEX_AUTO(daex_augmented) augmented = {0};
     DAEX_AUTO(daex_initial_set) start = {0};
     DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_AUTO(daex_dense) constant = {0};
     DAEX_OWNED daex_bound *range = NULL;
     bool flag = false;
-    DAEX_TRY(daex_augmented_build(ctx, source->system->decoupled, &source->system->model->spec,
-                                  &augmented));
-    DAEX_TRY(daex_initial_set_build(ctx, &augmented, &source->system->model->spec, &start));
+    DAEX_TRY(daex_augmented_build(ctx, source->system, &model->spec, &augmented));
+    DAEX_TRY(daex_initial_set_build(ctx, &augmented, &model->spec, &start));
     DAEX_TRY(project_map(ctx, source, &start, &rows, &constant));
     DAEX_TRY(DAEX_NEW(ctx, range, augmented.size));
     DAEX_TRY(daex_polyhedron_ranges(ctx, &start.domain, &rows, range, &flag));
     for (int k = 0; k < rows.rows && rows.entries > 0; k++)
         source->radius[k] = fmax(fabs(range[k].lower + constant.value[k]),
                                  fabs(range[k].upper + constant.value[k]));
-    bool mixed = false;
-    for (int i = 0; i < model->spec.initial.matrix.rows; i++)
-        mixed |= names_variables(&model->spec.initial.matrix, i, model->symbols.variables.count);
-    if (augmented.exosystem.states == 0 || !mixed)
+    if (augmented.exosystem.states == 0 ||
+        !daex_mentions_variable(&model->symbols, &model->spec.initial))
         return DAEX_OK;
     DAEX_TRY(daex_initial_set_hull(ctx, &augmented, &start, range, &flag));
     return enclose_signals(ctx, source, &augmented, range + augmented.order);
@@ -97,7 +93,7 @@ static daex_status enclose_start(daex_context *ctx, daex_pod_source *source)
 /* With no initial set, the training run chose the inputs' values, and the reduced model says so. */
 static daex_status pin_inputs(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     for (int i = 0; i < model->symbols.inputs.count; i++) {
         const double value = source->run.u.value[i];
         DAEX_TRY(daex_constraints_bound(ctx, &source->inputs,
@@ -109,13 +105,13 @@ static daex_status pin_inputs(daex_context *ctx, daex_pod_source *source)
 
 daex_status daex_pod_project_start(daex_context *ctx, daex_pod_source *source)
 {
-    const daex_model *model = source->system->model;
+    const daex_model *model = source->model;
     const daex_constraints *initial = &model->spec.initial;
     source->steady = model->spec.start == DAEX_START_STEADY;
     source->inputs.matrix.cols = daex_symbol_count(&model->symbols);
     DAEX_TRY(DAEX_NEW(ctx, source->radius, source->basis.size));
     for (int i = 0; i < initial->matrix.rows; i++)
-        if (!names_variables(&initial->matrix, i, model->symbols.variables.count))
+        if (!daex_row_touches(&initial->matrix, i, 0, model->symbols.variables.count))
             DAEX_TRY(daex_constraints_copy_row(ctx, &source->inputs, initial, i, 0));
     const bool only_inputs = source->inputs.matrix.rows == initial->matrix.rows;
     if (initial->matrix.rows == 0)
@@ -170,7 +166,7 @@ static daex_status add_unsafe(daex_context *ctx, const daex_model *full, int ind
 daex_status daex_pod_add_sets(daex_context *ctx, const daex_pod_source *source, int order,
                               const daex_sparse *seen, daex_model *reduced)
 {
-    const daex_model *full = source->system->model;
+    const daex_model *full = source->model;
     const int shift = reduced->symbols.variables.count - full->symbols.variables.count;
     reduced->spec.assume.matrix.cols = reduced->spec.initial.matrix.cols =
         daex_symbol_count(&reduced->symbols);

@@ -1,11 +1,11 @@
-/* A model's equations with each variable replaced by its block, and repeats left out.
+/* Lumping: a DAE's equations with each variable replaced by its block, and repeats left out.
  *
- * With S the matrix that spreads a value for each block over its members, and the columns of X the
- * starts, these are the rows of [E S, A S, B, E X]. */
-#ifndef DAEX_REDUCE_LUMP_H
-#define DAEX_REDUCE_LUMP_H
+ * With S the matrix that spreads a value for each block over its members, and with the columns of X
+ * spanning the initial set, these are the rows of [E S, A S, B, E X]. */
+#ifndef DAEX_REDUCE_LUMPING_H
+#define DAEX_REDUCE_LUMPING_H
 
-#include "model/model.h"
+#include "model/dae.h"
 #include "reduce/partition.h"
 
 typedef struct daex_lumped {
@@ -22,7 +22,7 @@ typedef struct daex_lumped {
 void daex_lumped_clear(daex_lumped *lumped);
 
 /* `starts` is X: a row for each variable. */
-daex_status daex_lump(daex_context *ctx, const daex_model *model, const daex_partition *partition,
+daex_status daex_lump(daex_context *ctx, const daex_dae *dae, const daex_partition *partition,
                       const daex_sparse *starts, daex_lumped *lumped);
 
 #endif

@@ -1,29 +1,25 @@
-/* The simulations behind I-POD: recording the full model, and measuring a reduced one against it.
- */
-#ifndef DAEX_REDUCE_POD_RUNS_H
-#define DAEX_REDUCE_POD_RUNS_H
+/* The simulations behind I-POD: snapshots of the full model, and the error of a reduced one. */
+#ifndef DAEX_REDUCE_POD_SNAPSHOTS_H
+#define DAEX_REDUCE_POD_SNAPSHOTS_H
 
-#include "decouple/system.h"
 #include "linalg/dense.h"
+#include "model/model.h"
 #include "simulate/scenario.h"
 
-/* Rows of x + rows of (u, 1), with names: a model's outputs, or its variables if it has none. */
-typedef struct daex_pod_outputs {
-    daex_sparse C, D;
-    const daex_names *names;
-} daex_pod_outputs;
+/* The names of what a reduced model must reproduce: the outputs, or the variables if there are
+ * none. */
+static inline const daex_names *daex_pod_outputs(const daex_symbols *symbols)
+{
+    return symbols->outputs.count > 0 ? &symbols->outputs : &symbols->variables;
+}
 
-void daex_pod_outputs_clear(daex_pod_outputs *outputs);
-daex_status daex_pod_outputs_find(daex_context *ctx, const daex_model *model,
-                                  daex_pod_outputs *outputs);
-
-/* How a run departs from what the model says. Zeroed, it does not. */
+/* How a run differs from the model's own scenario. A zeroed plan is that scenario. */
 typedef struct daex_pod_plan {
     daex_simulate_options options;
     daex_drive *drive; /* for each input, in place of the model's; or NULL */
     int inputs;
     bool faster; /* generated inputs run faster */
-    bool moved;  /* the start is another */
+    bool moved;  /* the initial states are scaled */
 } daex_pod_plan;
 
 void daex_pod_plan_clear(daex_pod_plan *plan);
@@ -32,17 +28,18 @@ void daex_pod_plan_clear(daex_pod_plan *plan);
 typedef struct daex_pod_run {
     daex_dense x, u, y; /* x and u only if snapshots were asked for */
     int y_stride;
-    double *norm;    /* for each output, what its error is divided by */
-    double *start;   /* the states at t = 0 */
-    double *opening; /* the inputs and their derivatives at t = 0, in the order of the symbols */
+    double *norm;         /* for each output, what its error is divided by */
+    double *start;        /* the states at t = 0 */
+    double *first_inputs; /* u and its derivatives at t = 0, in the order of the symbols */
     double seconds;
     daex_grid grid;
 } daex_pod_run;
 
 void daex_pod_run_clear(daex_pod_run *run);
 
-daex_status daex_pod_record(daex_context *ctx, const daex_system *system, const daex_pod_plan *plan,
-                            bool snapshots, daex_pod_run *run);
+daex_status daex_pod_record(daex_context *ctx, const daex_model *model,
+                            const daex_decoupled *system, const daex_pod_plan *plan, bool snapshots,
+                            daex_pod_run *run);
 
 typedef struct daex_pod_measure {
     const daex_pod_plan *plan;

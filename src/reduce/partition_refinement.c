@@ -5,14 +5,15 @@
  * any scale, so each is first given an owner and a scale; any choice of either is sound.
  * The theorem also drops the constants of the algebraic equations, because it takes the algebraic
  * variables to start equal. Nobody states their start, so here the constants split as inputs do. */
-#include "reduce/refine.h"
+#include "reduce/partition_refinement.h"
 
 #include "base/memory.h"
 #include "linalg/kernel.h"
 
 #include <math.h>
 
-/* A row's sum serves as its scale unless it is below this share of its terms. */
+/* A row's sum serves as its scale unless it is below this share of its terms. Any scale is sound,
+ * and a share that is not round keeps round data away from the threshold. */
 static const double SOUND_SUM = 0.0137;
 
 void daex_refiner_clear(daex_refiner *refiner)
@@ -27,7 +28,7 @@ void daex_refiner_clear(daex_refiner *refiner)
 /* Gives each state its equation. Returns false unless E has at most one entry a row and column. */
 static bool match_states(daex_refiner *refiner)
 {
-    const daex_sparse *e = &refiner->model->dae->E;
+    const daex_sparse *e = &refiner->dae->E;
     for (int row = 0; row < e->rows; row++) {
         refiner->owner[row] = -1;
         const int p = e->start[row], size = daex_sparse_row_size(e, row);
@@ -58,10 +59,9 @@ static void algebraic_part_clear(algebraic_part *part)
 static daex_status find_algebraic_part(daex_context *ctx, const daex_refiner *refiner,
                                        algebraic_part *part)
 {
-    const daex_sparse *a = &refiner->model->dae->A;
-    const int size = a->rows - refiner->model->dae->E.entries;
+    const daex_sparse *a = &refiner->dae->A;
+    const int size = a->rows - refiner->dae->E.entries;
     DAEX_OWNED int *map = NULL;
-    DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_TRY(DAEX_NEW(ctx, map, a->rows));
     DAEX_TRY(DAEX_NEW(ctx, part->equation, size));
     DAEX_TRY(DAEX_NEW(ctx, part->variable, size));
@@ -72,8 +72,7 @@ static daex_status find_algebraic_part(daex_context *ctx, const daex_refiner *re
         if (!refiner->is_state[i])
             part->variable[variables++] = i;
     }
-    DAEX_TRY(daex_sparse_pick_rows(ctx, a, part->equation, size, &rows));
-    return daex_sparse_map_columns(ctx, &rows, map, size, &part->matrix);
+    return daex_sparse_submatrix(ctx, a, part->equation, size, map, size, &part->matrix);
 }
 
 /* The entry of a row that is largest among the columns not taken, or -1; *open counts those. */
@@ -101,8 +100,9 @@ static double scale_of(const daex_sparse *m, int row)
     return 1 / (fabs(sum) > SOUND_SUM * size ? sum : largest);
 }
 
-/* First the rows that leave no choice, for a few sweeps; then each row's largest entry; then
- * whatever is left, in order. */
+/* A greedy matching of the algebraic equations to their variables. For a few sweeps it matches the
+ * rows with one free column; then each row takes its largest free entry; the rest pair off in
+ * order. */
 static daex_status match_algebraic(daex_context *ctx, const algebraic_part *part,
                                    daex_refiner *refiner)
 {
@@ -133,10 +133,10 @@ static daex_status match_algebraic(daex_context *ctx, const algebraic_part *part
     return DAEX_OK;
 }
 
-daex_status daex_refiner_init(daex_context *ctx, const daex_model *model, daex_refiner *refiner)
+daex_status daex_refiner_init(daex_context *ctx, const daex_dae *dae, daex_refiner *refiner)
 {
-    const int n = model->symbols.variables.count;
-    refiner->model = model;
+    const int n = dae->A.rows;
+    refiner->dae = dae;
     DAEX_TRY(DAEX_NEW(ctx, refiner->is_state, n));
     DAEX_TRY(DAEX_NEW(ctx, refiner->owner, n));
     DAEX_TRY(DAEX_NEW(ctx, refiner->scale, n));
@@ -151,7 +151,7 @@ daex_status daex_refiner_init(daex_context *ctx, const daex_model *model, daex_r
         return DAEX_OK;
     refiner->applies = true;
     DAEX_TRY(match_algebraic(ctx, &part, refiner));
-    return daex_sparse_transpose(ctx, &model->dae->A, &refiner->uses);
+    return daex_sparse_transpose(ctx, &dae->A, &refiner->uses);
 }
 
 /* Adds a column, given as a row over the equations, to the values of the equations' owners. */
@@ -170,7 +170,7 @@ daex_status daex_refiner_split_inputs(daex_context *ctx, const daex_refiner *ref
                                       daex_partition *partition)
 {
     DAEX_AUTO(daex_sparse) columns = {0};
-    DAEX_TRY(daex_sparse_transpose(ctx, &refiner->model->dae->B, &columns));
+    DAEX_TRY(daex_sparse_transpose(ctx, &refiner->dae->B, &columns));
     daex_partition_split_by(partition, refiner->is_state);
     for (int input = 0; input < columns.rows; input++) {
         add_column(refiner, &columns, input, partition);
@@ -191,9 +191,9 @@ void daex_refiner_split_starts(const daex_refiner *refiner, const daex_sparse *s
     }
 }
 
-void daex_refiner_close(const daex_refiner *refiner, daex_partition *partition)
+void daex_refiner_stabilize(const daex_refiner *refiner, daex_partition *partition)
 {
-    for (int index; (index = daex_partition_next(partition)) >= 0;) {
+    for (int index; (index = daex_partition_next_splitter(partition)) >= 0;) {
         const daex_block *block = &partition->block[index];
         for (int at = block->first; at < block->first + block->size; at++)
             add_column(refiner, &refiner->uses, partition->member[at], partition);

@@ -1,12 +1,13 @@
-#include "reduce/loss.h"
+#include "reduce/cancellation.h"
 
 #include "base/decimal.h"
-#include "base/number.h"
+#include "base/digits.h"
+#include "base/memory.h"
+#include "decouple/decoupled.h"
 
 #include <math.h>
-#include <stdio.h>
 
-double daex_loss_tidy(double sum, double size)
+double daex_cancellation_round(double sum, double size)
 {
     const double error = DAEX_ROUNDOFFS(2) * size;
     if (!isfinite(size) || size < 2 * fabs(sum))
@@ -16,32 +17,26 @@ double daex_loss_tidy(double sum, double size)
     uint64_t unit = 1;
     for (; unit <= digits / 10 && pow(10, exponent) < 100 * error; exponent++)
         unit *= 10;
-    char text[DAEX_NUMBER_SIZE];
-    snprintf(text, sizeof text, "%llue%d", (unsigned long long)((digits + unit / 2) / unit),
-             exponent);
-    double tidy;
-    daex_number_scan(text, &tidy);
+    const double tidy = daex_decimal((digits + unit / 2) / unit, exponent);
     return fabs(tidy - fabs(sum)) <= error ? copysign(tidy, sum) : sum;
 }
 
 /* The index and order are -1 if the decoupling fails. */
-static daex_status find_structure(daex_context *ctx, const daex_model *model, double tolerance,
+static daex_status find_structure(daex_context *ctx, const daex_dae *dae, double tolerance,
                                   daex_summary *summary)
 {
-    const daex_decouple_options options = {.rank_tolerance = tolerance};
-    daex_system *system = NULL;
-    const daex_status status = daex_decouple(ctx, model, &options, &system);
+    DAEX_AUTO(daex_decoupled) system = {0};
+    const daex_status status = daex_decoupled_build(ctx, dae, tolerance, &system);
     *summary = (daex_summary){.index = -1, .order = -1};
     if (status == DAEX_OK) {
-        summary->index = daex_system_summary(system)->index;
-        summary->order = daex_system_summary(system)->order;
+        summary->index = system.summary.index;
+        summary->order = system.summary.order;
     }
-    daex_system_free(system);
     return status == DAEX_NO_MEMORY ? status : DAEX_OK;
 }
 
-daex_status daex_loss_matters(daex_context *ctx, const daex_model *reduced, double loss,
-                              bool *matters)
+daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced, double loss,
+                                      bool *matters)
 {
     *matters = false;
     if (loss < DAEX_HARMLESS_LOSS)
