@@ -1,72 +1,102 @@
-/* A decoupled system and its sets as an automaton with one location, shaped for one target.
+/* A decoupled system and its specification as an automaton with one location.
  *
- * Its columns are those of its space: the states, the free inputs, the constant, and the nonlinear
- * terms. The clock has no column, because nothing depends on it; the writers add it. */
+ * Its columns are those of the augmented system: the states, the free inputs, the constant, and the
+ * nonlinear terms. The clock has no column, because nothing depends on it.
+ *
+ * It is built by the functions below, in their order. Each records what it chose or approximated,
+ * so that the caller can say so before the next one runs, and perhaps fails. */
 #ifndef DAEX_AUTOMATON_AUTOMATON_H
 #define DAEX_AUTOMATON_AUTOMATON_H
 
-#include "automaton/dialect.h"
-#include "automaton/notes.h"
+#include "decouple/system.h"
 #include "initial/initial_set.h"
 
-#define DAEX_CLOCK "t"
+enum {
+    DAEX_USUAL_STEPS = 1000 /* to a horizon, if the model does not state both */
+};
 
-/* A free input, as the file has it. */
 typedef struct daex_free_input {
-    double lower, upper; /* the range of the user's signal */
-    double scale, shift; /* the user's signal is scale * this + shift */
-    bool in_flow, declared;
+    daex_bound range;
+    bool in_flow; /* directly, or through a nonlinear term */
 } daex_free_input;
+
+typedef enum daex_extent {
+    DAEX_SOME_STATES,
+    DAEX_NO_STATE,    /* the set has one row, which is empty and never holds */
+    DAEX_EVERY_STATE, /* the set has no row */
+} daex_extent;
+
+/* An unsafe set over the states alone. */
+typedef struct daex_forbidden_set {
+    daex_constraints constraints;
+    daex_extent extent;
+    bool projected, exact; /* free inputs were projected out; that did not enlarge the set */
+    int nonlinear;         /* how many constraints were left out for being nonlinear */
+    daex_place *nonlinear_place;
+} daex_forbidden_set;
+
+typedef struct daex_automaton {
+    const daex_model *model;
+    daex_augmented augmented;
+    int states, inputs; /* the sizes of (xi, w) and of v */
+    int size;           /* their sum, which is also the column of the constant */
+
+    daex_explicit form;          /* without Ap, which has gone into the flow */
+    daex_sparse flow, arguments; /* the latter are those of the nonlinear terms */
+    daex_constraints invariant;  /* the exosystem's bounds, over the states and free inputs */
+    daex_free_input *input;
+
+    bool has_sets; /* the model asks for an analysis; all that follows is set only then */
+    daex_initial_set start;
+    bool at_equilibrium;           /* the start is one equilibrium, of perhaps several */
+    daex_forbidden_set *forbidden; /* for each unsafe set */
+    double horizon, step;
+    bool horizon_chosen, step_chosen; /* because the model states none */
+    double fastest_rate;              /* an estimate of the flow's spectral radius */
+} daex_automaton;
+
+void daex_automaton_clear(daex_automaton *a);
+
+/* Sets the augmented system, the sizes, the invariant, has_sets and the horizon. */
+daex_status daex_automaton_init(daex_context *ctx, const daex_system *system, daex_automaton *a);
+/* Needs has_sets. */
+daex_status daex_automaton_add_start(daex_context *ctx, daex_automaton *a);
+/* Sets the explicit form, the flow, the arguments and the free inputs. */
+daex_status daex_automaton_add_flow(daex_context *ctx, daex_automaton *a);
+/* These two need has_sets. */
+daex_status daex_automaton_add_forbidden(daex_context *ctx, daex_automaton *a);
+daex_status daex_automaton_add_step(daex_context *ctx, daex_automaton *a);
+
+/* Sets used[j] for each free input j that the rows hold. */
+void daex_automaton_mark_inputs(const daex_automaton *a, const daex_sparse *rows, bool *used);
+
+static inline bool daex_automaton_is_linear(const daex_automaton *a)
+{
+    return daex_dae_is_linear(a->model->dae);
+}
+
+static inline bool daex_holds_free_input(const daex_automaton *a, const daex_sparse *m, int row)
+{
+    return daex_row_touches(m, row, a->states, a->size);
+}
+
+/* ---- equalities.c ---- */
 
 /* The left side of an equality. */
 typedef struct daex_subject {
     const char *name; /* the user's */
-    int input;        /* which input it is, or -1 */
+    bool is_output;
+    int index; /* of the output, or else of the symbol */
 } daex_subject;
 
-typedef struct daex_automaton {
-    const daex_model *model;
-    const daex_dialect *dialect;
-    daex_augmented augmented;
-    daex_constraints assumed; /* the exosystem's bounds, over the coordinates */
-    int states, size; /* size counts the free inputs too, and is the column of the constant */
-    daex_free_input *input;
+/* Row i is subject i over the columns. Needs the explicit form. */
+daex_status daex_automaton_equalities(daex_context *ctx, const daex_automaton *a,
+                                      const daex_subject *subject, int count, daex_sparse *out);
 
-    daex_sparse flow, equalities, arguments; /* the last are those of the nonlinear terms */
-    daex_subject *subject;
-    daex_names names;        /* of the first `size` columns, then of the equalities */
-    daex_constraints bounds; /* the rest of the invariant, but for the horizon */
-
-    bool has_sets; /* all that follows is set only if this is */
-    daex_initial_set start;
-    daex_constraints initial; /* over the states; row i bounds state i, perhaps at infinity */
-    bool initial_is_box;      /* it has no further rows, and is to be written as it is */
-    /* Over the states, for each unsafe set. One with no row always holds; an empty row never. */
-    daex_constraints *forbidden;
-    double horizon, step; /* the model's, or chosen if it states none */
-    double *magnitude;    /* for SpaceEx: about how large each column gets, the constant included */
-
-    daex_notes notes;
-} daex_automaton;
-
-void daex_automaton_clear(daex_automaton *automaton);
-daex_status daex_automaton_build(daex_context *ctx, const daex_system *system,
-                                 const daex_convert_options *options, daex_automaton *automaton);
-
-/* Whether an output is nothing but the variable or input of its own name. */
-bool daex_output_is_alias(const daex_model *model, int output);
-
-/* Whether a->start, being the image of a box, serves the target better than a->initial. */
-bool daex_automaton_starts_in_zonotope(const daex_automaton *automaton);
-
-static inline const char *daex_automaton_name(const daex_automaton *automaton, int index)
-{
-    return daex_names_at(&automaton->names, index);
-}
-
-static inline bool daex_automaton_is_linear(const daex_automaton *automaton)
-{
-    return automaton->model->dae->terms.text.count == 0;
-}
+/* Whether there is an output of this name that is just this symbol, as when a netlist prints a
+ * voltage. */
+bool daex_symbol_is_output(const daex_symbols *symbols, const char *name, int symbol);
+/* Whether an output is just the variable or input of its own name. */
+bool daex_output_is_alias(const daex_symbols *symbols, int output);
 
 #endif

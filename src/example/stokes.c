@@ -84,8 +84,11 @@ static daex_status write_matrices(daex_context *ctx, int side, const char *path,
     DAEX_TRY(daex_sparse_from_triplets(ctx, &g.E, n, n, &E));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &g.A, n, n, &A));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &g.B, n, 1, &B));
-    const daex_mat_item items[] = {{"E", .matrix = &E}, {"A", .matrix = &A}, {"B", .matrix = &B}};
-    return daex_mat_write(ctx, outputs, path, items, DAEX_LENGTH(items));
+    DAEX_AUTO(daex_mat) mat = {0};
+    DAEX_TRY(daex_mat_add(ctx, &mat, "E", &E));
+    DAEX_TRY(daex_mat_add(ctx, &mat, "A", &A));
+    DAEX_TRY(daex_mat_add(ctx, &mat, "B", &B));
+    return daex_mat_write(ctx, outputs, path, &mat);
 }
 
 static void write_model(FILE *file, int side, const char *data)

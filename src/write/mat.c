@@ -16,6 +16,50 @@ enum {
     HEAD_BYTES = 48 /* of an array with no name */
 };
 
+void daex_mat_clear(daex_mat *mat)
+{
+    for (int i = 0; i < mat->names.count; i++)
+        if (mat->item[i].owned)
+            daex_sparse_clear(&mat->item[i].matrix);
+    free(mat->item);
+    daex_names_clear(&mat->names);
+}
+
+static daex_status add_item(daex_context *ctx, daex_mat *mat, const char *name, daex_mat_item item)
+{
+    DAEX_TRY(DAEX_RESERVE(ctx, mat->item, mat->capacity, mat->names.count + 1));
+    mat->item[mat->names.count] = item;
+    return daex_names_add(ctx, &mat->names, name, strlen(name));
+}
+
+daex_status daex_mat_add(daex_context *ctx, daex_mat *mat, const char *name, const daex_sparse *m)
+{
+    const bool full = mat->is_full && mat->is_full(m);
+    return add_item(ctx, mat, name, (daex_mat_item){.matrix = *m, .full = full});
+}
+
+daex_status daex_mat_add_strings(daex_context *ctx, daex_mat *mat, const char *name,
+                                 const daex_names *strings)
+{
+    return add_item(ctx, mat, name, (daex_mat_item){.strings = strings});
+}
+
+daex_status daex_mat_take(daex_context *ctx, daex_mat *mat, const char *name, daex_sparse *m)
+{
+    DAEX_TRY(daex_mat_add(ctx, mat, name, m));
+    mat->item[mat->names.count - 1].owned = true;
+    *m = (daex_sparse){0};
+    return DAEX_OK;
+}
+
+daex_status daex_mat_add_columns(daex_context *ctx, daex_mat *mat, const char *name,
+                                 const daex_sparse *m, int first, int count)
+{
+    DAEX_AUTO(daex_sparse) columns = {0};
+    DAEX_TRY(daex_sparse_slice_columns(ctx, m, first, count, &columns));
+    return daex_mat_take(ctx, mat, name, &columns);
+}
+
 typedef struct mat_variable {
     matvar_t *variable;
     daex_dense full;
@@ -32,18 +76,19 @@ static void mat_variable_clear(mat_variable *v)
     daex_sparse_clear(&v->columns);
 }
 
-static daex_status describe_matrix(daex_context *ctx, const daex_mat_item *item, mat_variable *v)
+static daex_status describe_matrix(daex_context *ctx, const char *name, const daex_mat_item *item,
+                                   mat_variable *v)
 {
-    const daex_sparse *m = item->matrix;
+    const daex_sparse *m = &item->matrix;
     size_t shape[] = {(size_t)m->rows, (size_t)m->cols};
     const double cells = (double)m->rows * m->cols;
     const bool full = item->full || cells == 0;
     if ((full ? 8 * cells : 12.0 * m->entries + 4.0 * m->cols) > 2e9)
         return DAEX_FAIL(ctx, DAEX_LIMIT,
-                         "%s would pass the 2 GB that a MAT file holds in a matrix", item->name);
+                         "%s would pass the 2 GB that a MAT file holds in a matrix", name);
     if (full) {
         DAEX_TRY(daex_dense_from_sparse(ctx, m, &v->full));
-        v->variable = Mat_VarCreate(item->name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, shape, v->full.value,
+        v->variable = Mat_VarCreate(name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, shape, v->full.value,
                                     MAT_F_DONT_COPY_DATA);
         return DAEX_OK;
     }
@@ -61,16 +106,16 @@ static daex_status describe_matrix(daex_context *ctx, const daex_mat_item *item,
                                .njc = (mat_uint32_t)m->cols + 1,
                                .ndata = room,
                                .data = v->columns.value};
-    v->variable = Mat_VarCreate(item->name, MAT_C_SPARSE, MAT_T_DOUBLE, 2, shape, &v->sparse,
-                                MAT_F_DONT_COPY_DATA);
+    v->variable =
+        Mat_VarCreate(name, MAT_C_SPARSE, MAT_T_DOUBLE, 2, shape, &v->sparse, MAT_F_DONT_COPY_DATA);
     return DAEX_OK;
 }
 
-static daex_status write_matrix(daex_context *ctx, mat_t *file, const daex_mat_item *item,
-                                bool *written)
+static daex_status write_matrix(daex_context *ctx, mat_t *file, const char *name,
+                                const daex_mat_item *item, bool *written)
 {
     DAEX_AUTO(mat_variable) v = {0};
-    DAEX_TRY(describe_matrix(ctx, item, &v));
+    DAEX_TRY(describe_matrix(ctx, name, item, &v));
     if (!v.variable)
         return daex_no_memory(ctx);
     *written = Mat_VarWrite(file, v.variable, MAT_COMPRESSION_NONE) == 0;
@@ -140,7 +185,7 @@ static void put_strings(FILE *stream, const char *name, const daex_names *string
 }
 
 daex_status daex_mat_write(daex_context *ctx, daex_outputs *outputs, const char *path,
-                           const daex_mat_item *items, int count)
+                           const daex_mat *mat)
 {
     FILE *stream = NULL;
     char alias[DAEX_ALIAS_SIZE];
@@ -150,9 +195,10 @@ daex_status daex_mat_write(daex_context *ctx, daex_outputs *outputs, const char 
     mat_t *file = Mat_CreateVer(alias, HEADER, MAT_FT_MAT5);
     daex_status status = DAEX_OK;
     bool written = file != NULL;
-    for (int i = 0; i < count && written && status == DAEX_OK; i++) {
-        if (items[i].matrix)
-            status = write_matrix(ctx, file, &items[i], &written);
+    for (int i = 0; i < mat->names.count && written && status == DAEX_OK; i++) {
+        if (!mat->item[i].strings)
+            status =
+                write_matrix(ctx, file, daex_names_at(&mat->names, i), &mat->item[i], &written);
         /* matio ignores what fwrite returns, so a full disk shows only in errno. */
         written &= errno != ENOSPC && errno != EFBIG && errno != EDQUOT && errno != EIO;
     }
@@ -162,8 +208,8 @@ daex_status daex_mat_write(daex_context *ctx, daex_outputs *outputs, const char 
     if (!written || fseek(stream, 0, SEEK_END) != 0)
         return DAEX_FAIL(ctx, DAEX_IO, "cannot write %s: %s", path,
                          strerror(cause ? cause : errno));
-    for (int i = 0; i < count; i++)
-        if (!items[i].matrix)
-            put_strings(stream, items[i].name, items[i].strings);
+    for (int i = 0; i < mat->names.count; i++)
+        if (mat->item[i].strings)
+            put_strings(stream, daex_names_at(&mat->names, i), mat->item[i].strings);
     return DAEX_OK;
 }

@@ -18,7 +18,7 @@ enum {
 static bool needs_data_file(const daex_model *model, const char *path)
 {
     struct stat target;
-    if (model->dae->terms.text.count > 0 || strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
+    if (!daex_dae_is_linear(model->dae) || strncmp(path, "/dev/std", strlen("/dev/std")) == 0 ||
         (stat(path, &target) == 0 && !S_ISREG(target.st_mode)))
         return false;
     return model->dae->E.entries + model->dae->A.entries + model->dae->B.entries >
@@ -113,7 +113,7 @@ static void write_names(daex_line *line, const char *keyword, const daex_names *
 static daex_status write_equations(daex_context *ctx, daex_line *line)
 {
     const daex_model *model = line->model;
-    const bool nonlinear = model->dae->terms.text.count > 0;
+    const bool nonlinear = !daex_dae_is_linear(model->dae);
     DAEX_AUTO(daex_defines) defines = {0};
     if (nonlinear)
         DAEX_TRY(daex_dae_write_defines(ctx, line, &defines));
@@ -124,7 +124,7 @@ static daex_status write_equations(daex_context *ctx, daex_line *line)
         daex_line_join(line, " =");
         daex_line_symbols(line, &model->dae->A, row, 0, "");
         if (nonlinear)
-            daex_dae_write_terms(line, &defines, row);
+            DAEX_TRY(daex_dae_write_terms(ctx, line, &defines, row));
         daex_line_inputs(line, &model->dae->B, row);
         daex_line_end_sum(line);
         if (row < model->dae->equation_names.count) {
@@ -143,27 +143,24 @@ static daex_status write_matrices(daex_context *ctx, daex_line *line, daex_outpu
     const daex_model *model = line->model;
     const int inputs = model->symbols.inputs.count;
     DAEX_AUTO(daex_text) data = {0};
-    DAEX_AUTO(daex_sparse) b = {0};
     DAEX_AUTO(daex_sparse) offset = {0};
+    DAEX_AUTO(daex_mat) mat = {0};
     DAEX_TRY(choose_data_path(ctx, model, path, &data));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->dae->B, 0, inputs, &b));
-    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->dae->B, inputs, 1, &offset));
-
-    daex_mat_item items[4] = {{.name = "E", .matrix = &model->dae->E},
-                              {.name = "A", .matrix = &model->dae->A}};
-    int count = 2;
     daex_line_begin(line, "load");
     daex_text_addf(&line->text, "\"%s\"", daex_path_name(daex_text_string(&data)));
     daex_line_end(line);
+    DAEX_TRY(daex_mat_add(ctx, &mat, "E", &model->dae->E));
+    DAEX_TRY(daex_mat_add(ctx, &mat, "A", &model->dae->A));
     if (inputs > 0)
-        items[count++] = (daex_mat_item){.name = "B", .matrix = &b};
+        DAEX_TRY(daex_mat_add_columns(ctx, &mat, "B", &model->dae->B, 0, inputs));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, &model->dae->B, inputs, 1, &offset));
     if (offset.entries > 0) {
-        items[count++] = (daex_mat_item){.name = "b0", .matrix = &offset};
+        DAEX_TRY(daex_mat_add(ctx, &mat, "b0", &offset));
         daex_line_begin(line, "offset");
         daex_text_add(&line->text, "b0");
         daex_line_end(line);
     }
-    return daex_mat_write(ctx, outputs, daex_text_string(&data), items, count);
+    return daex_mat_write(ctx, outputs, daex_text_string(&data), &mat);
 }
 
 static void write_outputs(daex_line *line)

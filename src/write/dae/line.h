@@ -49,6 +49,7 @@ void daex_defines_clear(daex_defines *defines);
 /* Names each part that is used twice or nested deeply, and writes the statements. */
 daex_status daex_dae_write_defines(daex_context *ctx, daex_line *line, daex_defines *defines);
 /* Adds the nonlinear terms of an equation to the sum. */
-void daex_dae_write_terms(daex_line *line, const daex_defines *defines, int equation);
+daex_status daex_dae_write_terms(daex_context *ctx, daex_line *line, const daex_defines *defines,
+                                 int equation);
 
 #endif

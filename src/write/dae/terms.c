@@ -1,42 +1,19 @@
 /* Nonlinear terms as expressions. A part that is shared is written once, by `define`. */
 #include "base/memory.h"
 #include "write/dae/line.h"
+#include "write/print/expression.h"
 
 #include <string.h>
 
 enum {
-    DEEPEST = 24 /* a part nested this deeply gets a name, which bounds the recursion */
+    DEEPEST = 24 /* a part nested this deeply gets a name, which bounds the reader's recursion */
 };
 
-/* How tightly a form binds. A part is put in parentheses where a tighter one is needed. */
-typedef enum binding {
-    SUM,
-    PRODUCT,
-    POWER,
-    ATOM,
-} binding;
-
-typedef struct notation {
-    const char *mark;
-    int operands;
-    binding own, left, right;
-} notation;
-
-static const notation notations[] = {
-    [DAEX_OP_CONSTANT] = {"", 0, ATOM, SUM, SUM},
-    [DAEX_OP_ARGUMENT] = {"", 0, ATOM, SUM, SUM},
-    [DAEX_OP_ADD] = {" +", 2, SUM, SUM, PRODUCT},
-    [DAEX_OP_SUBTRACT] = {" -", 2, SUM, SUM, PRODUCT},
-    [DAEX_OP_MULTIPLY] = {"*", 2, PRODUCT, PRODUCT, POWER},
-    [DAEX_OP_DIVIDE] = {"/", 2, PRODUCT, PRODUCT, POWER},
-    [DAEX_OP_POWER] = {"^", 2, POWER, ATOM, ATOM},
-    [DAEX_OP_NEGATE] = {"-", 1, SUM, ATOM, SUM},
-    [DAEX_OP_ABS] = {"abs(", 1, ATOM, SUM, SUM},
-    [DAEX_OP_SQRT] = {"sqrt(", 1, ATOM, SUM, SUM},
-    [DAEX_OP_EXP] = {"exp(", 1, ATOM, SUM, SUM},
-    [DAEX_OP_SIN] = {"sin(", 1, ATOM, SUM, SUM},
-    [DAEX_OP_COS] = {"cos(", 1, ATOM, SUM, SUM},
-};
+typedef struct line_printer {
+    daex_printer printer;
+    daex_line *line;
+    const daex_defines *defines;
+} line_printer;
 
 void daex_defines_clear(daex_defines *defines)
 {
@@ -60,55 +37,35 @@ static void write_argument(daex_line *line, int row)
     line->terms = outer_terms;
 }
 
-static binding binding_of(const daex_terms *terms, const daex_node *node)
+static void print_argument(daex_printer *printer, int row)
 {
-    const daex_sparse *arguments = &terms->arguments;
-    if (node->operation == DAEX_OP_CONSTANT && node->value < 0)
-        return SUM;
-    if (node->operation == DAEX_OP_ARGUMENT &&
-        (daex_sparse_row_size(arguments, node->left) != 1 ||
-         arguments->value[arguments->start[node->left]] != 1))
-        return SUM;
-    return notations[node->operation].own;
+    write_argument(((line_printer *)printer)->line, row);
 }
 
-static void write_part(daex_line *line, const daex_defines *defines, int index, binding needed);
-
-static void write_node(daex_line *line, const daex_defines *defines, const daex_node *node)
+static bool print_name(daex_printer *printer, int index)
 {
-    const notation *form = &notations[node->operation];
-    if (node->operation == DAEX_OP_CONSTANT) {
-        daex_text_add_number(&line->text, node->value);
-    } else if (node->operation == DAEX_OP_ARGUMENT) {
-        write_argument(line, node->left);
-    } else if (form->operands == 1) {
-        daex_text_add(&line->text, form->mark);
-        write_part(line, defines, node->left, form->left);
-        daex_text_add(&line->text, form->own == ATOM ? ")" : "");
-    } else {
-        write_part(line, defines, node->left, form->left);
-        if (form->own == SUM)
-            daex_line_join(line, form->mark);
-        else
-            daex_text_add(&line->text, form->mark);
-        write_part(line, defines, node->right, form->right);
-    }
+    const line_printer *p = (line_printer *)printer;
+    const daex_node *node = &printer->terms->node[index];
+    const int number = node->operation == DAEX_OP_ARGUMENT ? p->defines->of_argument[node->left]
+                                                           : p->defines->of_node[index];
+    if (number)
+        write_name(p->line, p->defines, number);
+    return number != 0;
 }
 
-static void write_part(daex_line *line, const daex_defines *defines, int index, binding needed)
+static void print_space(daex_printer *printer)
 {
+    daex_line_join(((line_printer *)printer)->line, "");
+}
+
+static daex_status write_node(daex_context *ctx, daex_line *line, const daex_defines *defines,
+                              int node, daex_precedence needed)
+{
+    const daex_syntax syntax = {DAEX_WHERE_NEEDED, .argument = print_argument, .name = print_name,
+                                .space = print_space};
     const daex_terms *terms = &line->model->dae->terms;
-    const daex_node *node = &terms->node[index];
-    const int name = node->operation == DAEX_OP_ARGUMENT ? defines->of_argument[node->left]
-                                                         : defines->of_node[index];
-    if (name) {
-        write_name(line, defines, name);
-        return;
-    }
-    const bool loose = binding_of(terms, node) < needed;
-    daex_text_add(&line->text, loose ? "(" : "");
-    write_node(line, defines, node);
-    daex_text_add(&line->text, loose ? ")" : "");
+    line_printer p = {{syntax, terms, &terms->arguments, &line->text}, line, defines};
+    return daex_print_expression(ctx, &p.printer, node, needed);
 }
 
 static bool starts_a_name(const daex_names *names, const daex_text *prefix)
@@ -136,7 +93,7 @@ static void count_uses(const daex_terms *terms, int *of_node, int *of_argument)
         of_node[terms->term[terms->weights.column[p]].root]++;
     for (int i = terms->nodes - 1; i >= 0; i--) {
         const daex_node *node = &terms->node[i];
-        const int operands = of_node[i] ? notations[node->operation].operands : 0;
+        const int operands = of_node[i] ? daex_operand_count(node->operation) : 0;
         if (node->operation == DAEX_OP_ARGUMENT)
             of_argument[node->left] += of_node[i];
         if (operands > 0)
@@ -176,32 +133,36 @@ daex_status daex_dae_write_defines(daex_context *ctx, daex_line *line, daex_defi
     }
     for (int i = 0; i < terms->nodes; i++) {
         const daex_node *node = &terms->node[i];
-        const int uses = defines->of_node[i], operands = notations[node->operation].operands;
+        const int uses = defines->of_node[i], operands = daex_operand_count(node->operation);
         const int left = operands > 0 ? depth[node->left] : 0;
         const int right = operands > 1 ? depth[node->right] : 0;
         depth[i] = 1 + (left > right ? left : right);
         const bool named = operands > 0 && uses > 0 && (uses > 1 || depth[i] > DEEPEST);
-        defines->of_node[i] = named ? ++names : 0;
+        defines->of_node[i] = 0;
         if (named) {
-            depth[i] = 0;
-            begin_define(line, defines, names);
-            write_node(line, defines, node);
+            begin_define(line, defines, ++names);
+            DAEX_TRY(write_node(ctx, line, defines, i, DAEX_SUM));
             daex_line_end(line);
+            defines->of_node[i] = names;
+            depth[i] = 0;
         }
     }
     return DAEX_OK;
 }
 
-void daex_dae_write_terms(daex_line *line, const daex_defines *defines, int equation)
+daex_status daex_dae_write_terms(daex_context *ctx, daex_line *line, const daex_defines *defines,
+                                 int equation)
 {
     const daex_terms *terms = &line->model->dae->terms;
     const daex_sparse *weights = &terms->weights;
     for (int p = weights->start[equation]; p < weights->start[equation + 1]; p++) {
         const double weight = weights->value[p];
         daex_line_factor(line, weight);
-        write_part(line, defines, terms->term[weights->column[p]].root,
-                   weight == 1    ? PRODUCT
-                   : weight == -1 ? ATOM
-                                  : POWER);
+        /* The term follows a plus, a minus or a factor. */
+        const daex_precedence needed = weight == 1    ? DAEX_PRODUCT
+                                       : weight == -1 ? DAEX_ATOM
+                                                      : DAEX_POWER;
+        DAEX_TRY(write_node(ctx, line, defines, terms->term[weights->column[p]].root, needed));
     }
+    return DAEX_OK;
 }

@@ -1,0 +1,54 @@
+/* An automaton in the form that one target reads correctly, with names and notes. */
+#ifndef DAEX_WRITE_ADAPT_ADAPTED_H
+#define DAEX_WRITE_ADAPT_ADAPTED_H
+
+#include "automaton/automaton.h"
+#include "write/adapt/notes.h"
+#include "write/adapt/target.h"
+
+#define DAEX_CLOCK "t"
+
+/* The model's coordinate is scale * the file's + shift. */
+typedef struct daex_unit {
+    double scale, shift;
+} daex_unit;
+
+struct daex_adapted {
+    const daex_target_writer *target;
+    daex_notes *notes;
+    daex_automaton automaton; /* its flow is rewritten in the file's units */
+
+    daex_unit *unit;   /* for each coordinate; only those of free inputs may be other than 1 */
+    double *magnitude; /* about how large each column gets, if the target has estimated that */
+    bool *declared;    /* for each free input, whether the file has it */
+    daex_constraints bounds; /* the invariant, but for the equalities and the horizon */
+
+    daex_start_shape shape;   /* for a zonotope, see automaton.start */
+    daex_constraints initial; /* over the states; row i bounds state i, perhaps at infinity */
+
+    daex_sparse equalities;
+    daex_subject *subject;
+    bool keeps_flawed; /* the user has asked for equalities, even if the target misreads them */
+
+    daex_names names; /* of the coordinates, and then of the equalities' subjects */
+};
+
+void daex_adapted_clear(daex_adapted *adapted);
+/* Builds the automaton, and adapts it. The target and the notes are set beforehand. */
+daex_status daex_adapt(daex_context *ctx, const daex_system *system,
+                       const daex_convert_options *options, daex_adapted *adapted);
+
+static inline const char *daex_adapted_name(const daex_adapted *adapted, int index)
+{
+    return daex_names_at(&adapted->names, index);
+}
+
+static inline bool daex_is_rescaled(const daex_adapted *adapted, int coordinate)
+{
+    return adapted->unit[coordinate].scale != 1 || adapted->unit[coordinate].shift != 0;
+}
+
+/* How many free inputs the file declares. */
+int daex_adapted_inputs(const daex_adapted *adapted);
+
+#endif

@@ -1,0 +1,86 @@
+/* The initial set: the consistent set itself, or its box hull for a target that takes no other. */
+#include "base/memory.h"
+#include "write/adapt/steps.h"
+
+static daex_status add_box(daex_context *ctx, daex_adapted *adapted, const daex_bound *range)
+{
+    for (int i = 0; i < adapted->automaton.states; i++)
+        DAEX_TRY(daex_constraints_bound(ctx, &adapted->initial, i, range[i]));
+    return DAEX_OK;
+}
+
+static daex_status add_hull(daex_context *ctx, daex_adapted *adapted)
+{
+    const daex_automaton *a = &adapted->automaton;
+    DAEX_OWNED daex_bound *range = NULL;
+    bool exact;
+    DAEX_TRY(DAEX_NEW(ctx, range, a->size));
+    DAEX_TRY(daex_initial_set_hull(ctx, &a->augmented, &a->start, range, &exact));
+    if (!exact)
+        DAEX_TRY(daex_notes_add(ctx, adapted->notes, DAEX_ENLARGED, DAEX_NOWHERE,
+                                "%s takes only a box, so the initial set is over-approximated by "
+                                "its box hull, which is larger",
+                                adapted->target->tool));
+    adapted->shape = DAEX_BOX;
+    return add_box(ctx, adapted, range);
+}
+
+/* Bounds on single states come first, one row for each; the other rows follow. */
+static daex_status add_polytope(daex_context *ctx, daex_adapted *adapted,
+                                const daex_constraints *set)
+{
+    const int states = adapted->automaton.states;
+    DAEX_AUTO(daex_constraints) rows = {.matrix.cols = states};
+    DAEX_OWNED daex_bound *range = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, range, states));
+    for (int i = 0; i < states; i++)
+        range[i] = (daex_bound){.lower = -INFINITY, .upper = INFINITY};
+    for (int i = 0; i < set->matrix.rows; i++) {
+        DAEX_TRY(daex_constraints_add_scaled(ctx, &rows, set, i));
+        if (daex_sparse_row_size(&rows.matrix, i) == 1) {
+            daex_bound *known = &range[rows.matrix.column[rows.matrix.start[i]]];
+            known->lower = fmax(known->lower, rows.bound[i].lower);
+            known->upper = fmin(known->upper, rows.bound[i].upper);
+        }
+    }
+    /* The set is known not to be empty, so bounds that cross do so by rounding. */
+    for (int i = 0; i < states; i++)
+        range[i] = (daex_bound){.lower = fmin(range[i].lower, range[i].upper),
+                                .upper = fmax(range[i].lower, range[i].upper)};
+    DAEX_TRY(add_box(ctx, adapted, range));
+    for (int i = 0; i < rows.matrix.rows; i++)
+        if (daex_sparse_row_size(&rows.matrix, i) > 1)
+            DAEX_TRY(daex_constraints_add_scaled(ctx, &adapted->initial, &rows, i));
+    return DAEX_OK;
+}
+
+static bool is_box(const daex_constraints *set)
+{
+    for (int i = 0; i < set->matrix.rows; i++)
+        if (daex_sparse_row_size(&set->matrix, i) > 1)
+            return false;
+    return true;
+}
+
+daex_status daex_adapt_initial(daex_context *ctx, daex_adapted *adapted)
+{
+    const daex_automaton *a = &adapted->automaton;
+    adapted->initial.matrix.cols = a->states;
+    if (adapted->target->start == DAEX_BOX)
+        return add_hull(ctx, adapted);
+    DAEX_AUTO(daex_constraints) set = {0};
+    bool exact;
+    DAEX_TRY(daex_initial_set_constraints(ctx, &a->augmented, &a->start, &set, &exact));
+    DAEX_TRY(add_polytope(ctx, adapted, &set));
+    adapted->shape = is_box(&adapted->initial) ? DAEX_BOX : DAEX_POLYTOPE;
+    if (exact && adapted->shape == DAEX_BOX)
+        return DAEX_OK;
+    /* The image of a box is a zonotope, which is exact however many faces it has. */
+    if (adapted->target->start == DAEX_ZONOTOPE && is_box(&a->start.domain))
+        adapted->shape = DAEX_ZONOTOPE;
+    else if (!exact)
+        return daex_notes_add(ctx, adapted->notes, DAEX_ENLARGED, DAEX_NOWHERE,
+                              "the initial set has too many faces to list, so it is "
+                              "over-approximated by a larger one");
+    return DAEX_OK;
+}

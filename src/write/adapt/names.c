@@ -1,0 +1,93 @@
+/* Names for the automaton's coordinates and equalities. The clock and the derivatives of inputs
+ * have fixed names, so they go first, and a variable that is called the same gives way. */
+#include "base/memory.h"
+#include "write/adapt/namer.h"
+#include "write/adapt/steps.h"
+
+#include <string.h>
+
+static bool is_misplaced(const daex_adapted *adapted, const char *name, int state, int input)
+{
+    return adapted->target->misplaces_name && adapted->target->misplaces_name(name, state, input);
+}
+
+static daex_status name_inputs(daex_context *ctx, const daex_adapted *adapted, daex_namer *namer,
+                               daex_names *out)
+{
+    const daex_automaton *a = &adapted->automaton;
+    const daex_exosystem *exosystem = &a->augmented.exosystem;
+    const daex_names *inputs = &a->model->symbols.inputs;
+    DAEX_OWNED int *position = NULL; /* among the free inputs of the flow, or 0 */
+    DAEX_TRY(DAEX_NEW(ctx, position, inputs->count));
+    for (int j = 0, count = 0; j < a->inputs; j++) {
+        const daex_signal signal = exosystem->signal[exosystem->states + j];
+        count += a->input[j].in_flow;
+        if (a->input[j].in_flow && signal.derivative == 0)
+            position[signal.input] = count;
+    }
+    for (int i = 0; i < inputs->count; i++) {
+        const char *name = daex_names_at(inputs, i);
+        DAEX_TRY(
+            daex_namer_keep(ctx, namer, name, is_misplaced(adapted, name, 0, position[i]), out));
+    }
+    return DAEX_OK;
+}
+
+static daex_status name_state(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
+                              int index)
+{
+    const daex_augmented *augmented = &adapted->automaton.augmented;
+    const daex_state state = augmented->system->state[index];
+    const char *name = daex_names_at(&augmented->symbols->variables, state.variable);
+    if (state.exact)
+        return daex_namer_keep(ctx, namer, name, is_misplaced(adapted, name, index + 1, 0),
+                               &adapted->names);
+    DAEX_TRY(daex_namer_coin(ctx, namer, name, "_state", &adapted->names));
+    return daex_notes_add(ctx, adapted->notes, DAEX_REMARK, DAEX_NOWHERE,
+                          "%s is %s less the part of it that follows the inputs without delay",
+                          daex_adapted_name(adapted, index), name);
+}
+
+static daex_status name_signal(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
+                               const char *name)
+{
+    const int coordinate = adapted->names.count;
+    if (!daex_is_rescaled(adapted, coordinate))
+        return daex_names_add(ctx, &adapted->names, name, strlen(name));
+    DAEX_TRY(daex_namer_coin(ctx, namer, name, "_scaled", &adapted->names));
+    const daex_unit unit = adapted->unit[coordinate];
+    const daex_numeral shift = daex_numeral_of(unit.shift);
+    return daex_notes_add(ctx, adapted->notes, DAEX_NOTICE, DAEX_NOWHERE,
+                          "the input is rescaled, %s = %s%s%s*%s, because %s", name,
+                          unit.shift != 0 ? shift.text : "", unit.shift != 0 ? " + " : "",
+                          daex_numeral_of(unit.scale).text, daex_adapted_name(adapted, coordinate),
+                          adapted->target->why_rescaled);
+}
+
+static daex_status name_subject(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
+                                const daex_names *inputs, daex_subject subject)
+{
+    const int input = subject.index - adapted->automaton.model->symbols.variables.count;
+    if (!subject.is_output && input >= 0)
+        return daex_names_addf(ctx, &adapted->names, "%s", daex_names_at(inputs, input));
+    return daex_namer_keep(ctx, namer, subject.name, is_misplaced(adapted, subject.name, 0, 0),
+                           &adapted->names);
+}
+
+daex_status daex_adapt_names(daex_context *ctx, daex_adapted *adapted)
+{
+    const daex_automaton *a = &adapted->automaton;
+    DAEX_AUTO(daex_namer) namer = {0};
+    DAEX_AUTO(daex_names) inputs = {0}, signals = {0};
+    DAEX_TRY(daex_namer_init(ctx, &namer, &a->model->symbols, adapted->target, adapted->notes));
+    DAEX_TRY(daex_names_add(ctx, &namer.taken, DAEX_CLOCK, strlen(DAEX_CLOCK)));
+    DAEX_TRY(name_inputs(ctx, adapted, &namer, &inputs));
+    DAEX_TRY(daex_namer_signals(ctx, &namer, &a->augmented.exosystem, &inputs, &signals));
+    for (int i = 0; i < a->augmented.order; i++)
+        DAEX_TRY(name_state(ctx, adapted, &namer, i));
+    for (int j = 0; j < signals.count; j++)
+        DAEX_TRY(name_signal(ctx, adapted, &namer, daex_names_at(&signals, j)));
+    for (int i = 0; i < adapted->equalities.rows; i++)
+        DAEX_TRY(name_subject(ctx, adapted, &namer, &inputs, adapted->subject[i]));
+    return daex_namer_finish(ctx, &namer);
+}

@@ -1,0 +1,22 @@
+/* SpaceEx files as Hyst reads them. */
+#include "write/print/sspaceex.h"
+#include "write/targets.h"
+
+/* Hyst's printers pass names on to Flow* and to Python. */
+#define HYST_WORDS                                                                                 \
+    DAEX_SSPACEEX_WORDS DAEX_FLOWSTAR_WORDS                                                        \
+        "loc tan ln and as assert break class continue def del elif else except finally for from " \
+        "global if import is lambda not or pass raise return try while with yield "
+
+const daex_target_writer daex_hyst_writer = {
+    .tool = "Hyst",
+    .write = daex_sspaceex_write,
+    .reserved = HYST_WORDS,
+    .nonlinear = true,
+    .powers = DAEX_WHOLE_POWER_OR_LN, /* it passes exponents on to Flow*, which truncates them */
+    .start = DAEX_BOX,
+    .has_invariant = true,
+    .box_inputs = true,
+    .only_used_inputs = true,
+    .without_sets = DAEX_SSPACEEX_WITHOUT_SETS,
+};
