@@ -90,10 +90,10 @@ static void gigabytes_are_refused(void **state)
     assert_null(read_file(scratch("big.xml")));
 }
 
-static outcome convert_with(const char *skeleton, const char *edit)
+static outcome convert_with(const char *template, const char *edit)
 {
     assert_int_equal(run_shell("rm -rf own && mkdir own && sed '%s' '%s/%s' > own/%s", edit,
-                               project_file("templates"), skeleton, skeleton)
+                               project_file("templates"), template, template)
                          .status,
                      0);
     return try_convert(MODEL, "-o t.xml --templates own");

@@ -1,5 +1,4 @@
-/* From a decoupled system to an automaton for one target. The notes come in the order of the steps.
- */
+/* From a decoupled system to an automaton for one target. Each step adds its own notes. */
 #include "base/memory.h"
 #include "write/adapt/steps.h"
 

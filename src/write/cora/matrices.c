@@ -82,9 +82,9 @@ static daex_status add_input_box(daex_context *ctx, const daex_adapted *adapted,
     const daex_automaton *a = &adapted->automaton;
     DAEX_OWNED daex_bound *range = NULL;
     DAEX_TRY(DAEX_NEW(ctx, range, a->inputs));
+    /* An unbounded input is in no flow, and is held at 0. */
     for (int j = 0; j < a->inputs; j++)
-        if (isfinite(a->input[j].range.upper -
-                     a->input[j].range.lower)) /* else nothing depends on it */
+        if (isfinite(a->input[j].range.upper - a->input[j].range.lower))
             range[j] = a->input[j].range;
     return add_box(ctx, mat, "u", range, a->inputs);
 }

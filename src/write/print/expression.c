@@ -1,4 +1,5 @@
-/* A long sum is a deep tree, so the printer keeps a stack of its own in place of recursion. */
+/* Prints a tree by expanding a pattern for each node. A long sum is a deep tree, so this keeps a
+ * stack of its own in place of recursion. */
 #include "write/print/expression.h"
 
 #include "base/memory.h"
@@ -7,8 +8,7 @@
 #include <string.h>
 
 /* In a pattern, L and R are the operands, F is the left one as the argument of a function, and _ is
- * the space after a sign. C is the node's constant, A its argument, and N the size of its exponent.
- */
+ * the space after a sign. C is the constant, A the argument, and N the size of the exponent. */
 typedef struct form {
     const char *pattern;
     daex_precedence own, left, right;
