@@ -68,7 +68,7 @@ static daex_status name_subject(daex_context *ctx, daex_adapted *adapted, daex_n
                                 const daex_names *inputs, daex_subject subject)
 {
     const int input = subject.index - adapted->automaton.model->symbols.variables.count;
-    if (!subject.is_output && input >= 0)
+    if (!subject.is_output && input >= 0 && input < inputs->count)
         return daex_names_addf(ctx, &adapted->names, "%s", daex_names_at(inputs, input));
     return daex_namer_keep(ctx, namer, subject.name, is_misplaced(adapted, subject.name, 0, 0),
                            &adapted->names);
