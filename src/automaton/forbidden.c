@@ -1,31 +1,30 @@
 /* The unsafe sets over the states alone. */
 #include "automaton/automaton.h"
 #include "base/memory.h"
+#include "polyhedra/implied.h"
 #include "polyhedra/polyhedron.h"
 
 /* Rewrites a set over the states and free inputs, and leaves out what is nonlinear in them. */
 static daex_status express(daex_context *ctx, const daex_automaton *a, const daex_constraints *set,
                            daex_forbidden_set *forbidden, daex_constraints *out)
 {
-    DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_TRY(daex_augmented_express(ctx, &a->augmented, NULL, &set->matrix, &rows));
-    if (daex_automaton_is_linear(a))
-        return daex_constraints_from_affine(ctx, &rows, set->bound, a->size, out);
-    DAEX_TRY(DAEX_NEW(ctx, forbidden->nonlinear_place, rows.rows));
-    out->matrix.cols = a->size;
-    for (int i = 0; i < rows.rows; i++) {
-        daex_bound bound = set->bound[i];
-        if (daex_row_touches(&rows, i, a->size + 1, rows.cols)) {
-            forbidden->nonlinear_place[forbidden->nonlinear++] = bound.place;
-            continue;
+    daex_noise noise = daex_noise_usual(1);
+    DAEX_AUTO(daex_stochastic_matrix) rows = {0}, linear = {.values.cols = a->size + 1};
+    DAEX_OWNED daex_bound *bound = NULL;
+    DAEX_TRY(daex_augmented_express_stochastic(ctx, &a->augmented, &noise, &set->matrix, 0, &rows));
+    DAEX_TRY(DAEX_NEW(ctx, forbidden->nonlinear_place, set->matrix.rows));
+    DAEX_TRY(DAEX_NEW(ctx, bound, set->matrix.rows));
+    for (int i = 0; i < set->matrix.rows; i++)
+        if (daex_row_touches(&rows.values, i, a->size + 1, rows.values.cols)) {
+            forbidden->nonlinear_place[forbidden->nonlinear++] = set->bound[i].place;
+        } else {
+            bound[linear.values.rows] = set->bound[i];
+            DAEX_TRY(daex_stochastic_add_row(ctx, &linear, &rows, i, 0, 1));
         }
-        for (int p = rows.start[i]; p < rows.start[i + 1] && rows.column[p] < a->size; p++)
-            DAEX_TRY(daex_sparse_push(ctx, &out->matrix, rows.column[p], rows.value[p]));
-        bound.lower -= daex_sparse_at(&rows, i, a->size);
-        bound.upper -= daex_sparse_at(&rows, i, a->size);
-        DAEX_TRY(daex_constraints_end_row(ctx, out, bound));
-    }
-    return DAEX_OK;
+
+    DAEX_AUTO(daex_constraints) affine = {.matrix.cols = a->size + 1};
+    DAEX_TRY(daex_constraints_from_stochastic(ctx, &noise, &linear, bound, &affine));
+    return daex_constraints_from_affine(ctx, &affine.matrix, affine.bound, a->size, out);
 }
 
 /* A free input may take any of its values at any instant, so a state is unsafe if some value makes

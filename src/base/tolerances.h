@@ -37,6 +37,10 @@
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
 
+/* The error that a computed constraint is allowed at most. One coefficient with few good digits is
+ * a small one, and should not loosen the whole row by more than this. */
+#define DAEX_MOST_ROW_ERROR DAEX_ROUNDOFFS(9e8)
+
 /* ---- Solves and the decoupled system ---- */
 
 /* A residual that iterative refinement in working precision cannot lower further. */

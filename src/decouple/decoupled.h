@@ -7,6 +7,7 @@
 #define DAEX_DECOUPLE_DECOUPLED_H
 
 #include "linalg/balance.h"
+#include "linalg/stochastic.h"
 #include "model/dae.h"
 
 typedef struct daex_bordered daex_bordered;
@@ -84,5 +85,12 @@ daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled 
 /* About 1 / |lambda| for the eigenvalue nearest 0; 0 if A is singular. */
 daex_status daex_decoupled_slowest_time(daex_context *ctx, const daex_decoupled *system,
                                         double *time);
+
+/* Subtracts from each row over the variables the combination of constraints that leaves it only the
+ * state variables. The result is over those and then e, e', ..., as the constraints are. One solve
+ * serves the whole row, so a row that the DAE implies comes out as exactly zero. */
+daex_status daex_decoupled_substitute(daex_context *ctx, const daex_decoupled *system,
+                                      daex_noise *noise, const daex_stochastic_matrix *rows,
+                                      daex_stochastic_matrix *out);
 
 #endif

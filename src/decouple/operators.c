@@ -2,6 +2,7 @@
  */
 #include "base/memory.h"
 #include "decouple/bordered.h"
+#include <limits.h>
 
 enum {
     LEAST_BATCH = 32,  /* vectors */
@@ -161,4 +162,25 @@ daex_status daex_decoupled_forcing(daex_context *ctx, const daex_decoupled *syst
     DAEX_AUTO(daex_sparse) taken = {0};
     DAEX_TRY(daex_sparse_product(ctx, &system->dae->A, &system->F[0], &taken));
     return daex_sparse_sum(ctx, 1, &system->factors->b[DAEX_PLAIN].values, 1, &taken, out);
+}
+
+/* If a row is lambda C + r S, where S picks the states, then row x = r S x - lambda D e. */
+daex_status daex_decoupled_substitute(daex_context *ctx, const daex_decoupled *system,
+                                      daex_noise *noise, const daex_stochastic_matrix *rows,
+                                      daex_stochastic_matrix *out)
+{
+    const daex_stochastic_matrix *constraints = &system->factors->shuffle[DAEX_PLAIN].constraints;
+    const int n = system->size, order = system->summary.order;
+    DAEX_AUTO(daex_stochastic_matrix) multipliers = {0};
+    DAEX_AUTO(daex_stochastic_matrix) meaning = {.values.cols =
+                                                     order + constraints->values.cols - n};
+    for (int i = 0; i < n; i++) {
+        DAEX_TRY(i < n - order ? daex_stochastic_push_part(ctx, &meaning, constraints, i, n,
+                                                           INT_MAX, order - n, -1)
+                               : daex_stochastic_push(ctx, &meaning, i - (n - order),
+                                                      &(daex_stochastic){.value = 1}));
+        DAEX_TRY(daex_sparse_end_row(ctx, &meaning.values));
+    }
+    DAEX_TRY(solve(ctx, noise, &system->factors->basis, DAEX_TRANSPOSED, rows, &multipliers));
+    return daex_stochastic_product(ctx, noise, &multipliers, &meaning, out);
 }

@@ -2,13 +2,20 @@
  *
  * Fourier-Motzkin elimination finds the rows. Each bound is then compared with the row's range over
  * the set itself, and widened if need be, so that rounding can neither cut off a part of the set
- * nor make it empty for a reader that has exact arithmetic. */
+ * nor make it empty for a reader that has exact arithmetic. If the two differ by more than
+ * rounding, the result is the box hull. */
 #include "base/memory.h"
 #include "initial/initial_set.h"
 #include "polyhedra/polyhedron.h"
 
 #include <float.h>
 #include <math.h>
+
+enum {
+    /* Up to here the constraints are also shown to be no looser than the set, which costs two
+     * linear programs a state. That they are no tighter is shown at any size. */
+    MAX_COMPARED_STATES = 200
+};
 
 /* The parameters over (states, parameters, 1): one that a state equals is that state. */
 static daex_status rename_parameters(daex_context *ctx, const daex_sparse *map, int states,
@@ -76,16 +83,10 @@ static daex_status cover_set(daex_context *ctx, const daex_initial_set *start, d
     DAEX_TRY(daex_sparse_product(ctx, m, &start->map, &rows));
     DAEX_TRY(daex_region_ranges(ctx, region, &rows, range));
     for (int i = 0; i < m->rows; i++) {
-        daex_bound *bound = &out->bound[i];
         double size;
         daex_row_dot(m, i, point, &size);
-        size += range[i].upper - range[i].lower;
-        const double cut = fmax(bound->lower - range[i].lower, range[i].upper - bound->upper);
-        if (cut <= DAEX_CONSTRAINT_SLACK * size)
-            continue;
-        bound->lower = fmin(bound->lower, range[i].lower);
-        bound->upper = fmax(bound->upper, range[i].upper);
-        *exact &= cut <= DAEX_AGREEMENT * size;
+        *exact &=
+            daex_bound_cover(&out->bound[i], range[i], size + range[i].upper - range[i].lower);
     }
     return DAEX_OK;
 }
@@ -123,33 +124,60 @@ static daex_status cover_point(daex_context *ctx, const double *point, daex_cons
         const double margin = unit ? 0 : 2 * DBL_EPSILON * size;
         if (!solvable)
             *bound = (daex_bound){fmin(bound->lower, at - margin), fmax(bound->upper, at + margin),
-                                  bound->place};
+                                  bound->place, bound->error};
     }
     return DAEX_OK;
+}
+
+/* Whether each state ranges over the constraints as it does over the set, whose box is `hull`. */
+static daex_status compare_ranges(daex_context *ctx, const daex_constraints *set,
+                                  const daex_bound *hull, bool *same)
+{
+    const int states = set->matrix.cols;
+    DAEX_AUTO(daex_sparse) identity = {0};
+    DAEX_OWNED daex_bound *range = NULL;
+    bool empty = true;
+    DAEX_TRY(daex_sparse_identity(ctx, states, &identity));
+    DAEX_TRY(DAEX_NEW(ctx, range, states));
+    const daex_status status = daex_polyhedron_ranges(ctx, set, &identity, range, &empty);
+    *same = status == DAEX_OK && !empty;
+    for (int i = 0; *same && i < states; i++) {
+        const double size = fabs(hull[i].lower) + fabs(hull[i].upper);
+        const double gap =
+            fabs(range[i].lower - hull[i].lower) + fabs(range[i].upper - hull[i].upper);
+        *same = gap <= DAEX_MOST_ROW_ERROR * size;
+    }
+    return status == DAEX_UNDECIDED ? DAEX_OK : status;
 }
 
 daex_status daex_initial_set_constraints(daex_context *ctx, const daex_augmented *augmented,
                                          const daex_initial_set *start, daex_constraints *out,
                                          bool *exact)
 {
-    enum {
-        MAX_CHECKED_PART = 200 /* columns; checking costs two linear programs a row */
-    };
     const int states = augmented->order + augmented->exosystem.states;
     DAEX_AUTO(daex_region) region = {0};
     DAEX_AUTO(daex_constraints) graph = {0};
     DAEX_OWNED double *point = NULL;
+    DAEX_OWNED daex_bound *hull = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, hull, augmented->size));
     DAEX_TRY(daex_initial_set_region(ctx, start, &region));
+    DAEX_TRY(daex_region_ranges(ctx, &region, &start->map, hull));
     DAEX_TRY(graph_of(ctx, start, states, &graph));
     DAEX_TRY(daex_polyhedron_eliminate(ctx, &graph, states, out, exact));
-    if (!*exact) {
-        DAEX_TRY(daex_sparse_identity(ctx, states, &out->matrix));
-        DAEX_TRY(DAEX_RESERVE(ctx, out->bound, out->capacity, augmented->size));
-        return daex_region_ranges(ctx, &region, &start->map, out->bound);
-    }
-    DAEX_TRY(DAEX_NEW(ctx, point, augmented->size));
-    DAEX_TRY(daex_initial_set_centre(ctx, start, point));
-    if (region.first[region.parts] <= MAX_CHECKED_PART)
+    if (*exact) {
+        DAEX_TRY(DAEX_NEW(ctx, point, augmented->size));
+        DAEX_TRY(daex_initial_set_centre(ctx, start, point));
         DAEX_TRY(cover_set(ctx, start, &region, point, out, exact));
-    return cover_point(ctx, point, out);
+        DAEX_TRY(cover_point(ctx, point, out));
+    }
+    if (*exact && states <= MAX_COMPARED_STATES)
+        DAEX_TRY(compare_ranges(ctx, out, hull, exact));
+    if (*exact)
+        return DAEX_OK;
+
+    daex_constraints_clear(out);
+    out->matrix.cols = states;
+    for (int i = 0; i < states; i++)
+        DAEX_TRY(daex_constraints_bound(ctx, out, i, hull[i]));
+    return DAEX_OK;
 }

@@ -15,8 +15,9 @@ typedef struct daex_initial_lp {
     int *symbol; /* for each parameter */
     /* The constant's row, those of `initial`, those of the exosystem's bounds, and any others. */
     daex_constraints domain;
-    daex_region region; /* of the domain */
-    daex_sparse map;    /* (xi, w, v, 1) = map (p, 1); unset if the region is empty */
+    daex_region region;        /* of the domain */
+    daex_sparse map;           /* (xi, w, v, 1) = map (p, 1); unset if the region is empty */
+    daex_sparse steady_values; /* of a steady start: the symbols and the constant over (p, 1) */
 } daex_initial_lp;
 
 void daex_initial_lp_clear(daex_initial_lp *lp);
@@ -27,6 +28,13 @@ daex_status daex_initial_lp_build(daex_context *ctx, const daex_augmented *augme
  * out. */
 daex_status daex_initial_lp_rows(daex_context *ctx, const daex_initial_lp *lp,
                                  const daex_sparse *rows, daex_sparse *out);
+
+/* The same for affine rows over the symbols, or for single symbols. `nonlinear`, unless it is NULL,
+ * is false for each row on entry, and becomes true for one that depends on a nonlinear term. */
+daex_status daex_initial_lp_express(daex_context *ctx, const daex_initial_lp *lp,
+                                    const daex_sparse *rows, daex_sparse *out, bool *nonlinear);
+daex_status daex_initial_lp_express_symbols(daex_context *ctx, const daex_initial_lp *lp,
+                                            const int *listed, int count, daex_sparse *out);
 
 /* The range at t = 0 of each of these symbols; NaN if it depends on a nonlinear term. */
 daex_status daex_initial_lp_ranges(daex_context *ctx, daex_initial_lp *lp, const int *listed,

@@ -22,7 +22,8 @@ static daex_status keep_part(daex_context *ctx, const daex_region *region, int k
         const double at = (double)daex_row_dot(m, i, part->x, &size);
         daex_bound bound = part->rows.bound[i];
         if (fmax(bound.lower - at, at - bound.upper) > DAEX_CANCELLED * size)
-            bound = (daex_bound){fmin(bound.lower, at), fmax(bound.upper, at), bound.place};
+            bound = (daex_bound){fmin(bound.lower, at), fmax(bound.upper, at), bound.place,
+                                 bound.error};
         for (int p = m->start[i]; p < m->start[i + 1]; p++)
             DAEX_TRY(daex_sparse_push(ctx, &domain->matrix,
                                       kept[region->member[region->first[k] + m->column[p]]],

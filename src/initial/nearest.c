@@ -97,12 +97,11 @@ static daex_status read_point(daex_context *ctx, const daex_initial_lp *lp, cons
             DAEX_TRY(
                 daex_sparse_add_row(ctx, &shown, &spec->initial.matrix, self->row[k] - 1, 0, 1));
     DAEX_OWNED int *listed = NULL;
-    DAEX_AUTO(daex_sparse) expressed = {0};
+
     DAEX_AUTO(daex_sparse) rows = {0};
     int count;
     DAEX_TRY(daex_sparse_used_columns(ctx, &shown, &listed, &count));
-    DAEX_TRY(daex_augmented_express_symbols(ctx, lp->augmented, listed, count, &expressed));
-    DAEX_TRY(daex_initial_lp_rows(ctx, lp, &expressed, &rows));
+    DAEX_TRY(daex_initial_lp_express_symbols(ctx, lp, listed, count, &rows));
     DAEX_TRY(DAEX_NEW(ctx, diagnosis->nearest, count));
     for (int k = 0; k < count; k++) {
         double size;

@@ -22,16 +22,19 @@ static daex_status stated_bounds(daex_context *ctx, const daex_specification *sp
     return DAEX_OK;
 }
 
-/* `expressed` is over the augmented system's columns, and `rows` becomes the same over (p, 1). */
-static daex_status narrow(daex_context *ctx, daex_initial_lp *lp, const daex_sparse *expressed,
-                          daex_sparse *rows, daex_bound *range)
+/* Narrows the range of each affine row. *entries counts those of the rows over (p, 1). */
+static daex_status narrow(daex_context *ctx, daex_initial_lp *lp, const daex_sparse *stated,
+                          daex_bound *range, int *entries)
 {
-    DAEX_TRY(daex_initial_lp_rows(ctx, lp, expressed, rows));
-    DAEX_TRY(daex_region_narrow(ctx, &lp->region, rows, range));
-    for (int k = 0; k < expressed->rows; k++)
-        if (daex_sparse_row_size(expressed, k) > 0 &&
-            expressed->column[expressed->start[k + 1] - 1] > lp->augmented->size)
+    DAEX_AUTO(daex_sparse) rows = {0};
+    DAEX_OWNED bool *nonlinear = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, nonlinear, stated->rows));
+    DAEX_TRY(daex_initial_lp_express(ctx, lp, stated, &rows, nonlinear));
+    DAEX_TRY(daex_region_narrow(ctx, &lp->region, &rows, range));
+    for (int k = 0; k < rows.rows; k++)
+        if (nonlinear[k])
             range[k] = (daex_bound){.lower = NAN, .upper = NAN};
+    *entries = rows.entries;
     return DAEX_OK;
 }
 
@@ -39,14 +42,11 @@ daex_status daex_initial_lp_output_ranges(daex_context *ctx, daex_initial_lp *lp
 {
     const daex_symbols *symbols = lp->augmented->symbols;
     DAEX_AUTO(daex_sparse) outputs = {.cols = daex_symbol_count(symbols) + 1};
-    DAEX_AUTO(daex_sparse) expressed = {0};
-    DAEX_AUTO(daex_sparse) rows = {0};
     for (int k = 0; k < symbols->outputs.count; k++) {
         DAEX_TRY(daex_symbols_push_output(ctx, symbols, k, &outputs));
         range[k] = (daex_bound){.lower = -INFINITY, .upper = INFINITY};
     }
-    DAEX_TRY(daex_augmented_express(ctx, lp->augmented, NULL, &outputs, &expressed));
-    return narrow(ctx, lp, &expressed, &rows, range);
+    return narrow(ctx, lp, &outputs, range, &(int){0});
 }
 
 daex_status daex_initial_lp_ranges(daex_context *ctx, daex_initial_lp *lp, const int *listed,
@@ -55,13 +55,14 @@ daex_status daex_initial_lp_ranges(daex_context *ctx, daex_initial_lp *lp, const
     const daex_augmented *augmented = lp->augmented;
     DAEX_TRY(stated_bounds(ctx, lp->spec, listed, count, range));
     for (int first = 0, block = 1024; first < count;) {
-        DAEX_AUTO(daex_sparse) expressed = {0};
-        DAEX_AUTO(daex_sparse) rows = {0};
+        DAEX_AUTO(daex_sparse) rows = {.cols = daex_symbol_count(augmented->symbols)};
         const int size = count - first < block ? count - first : block;
-        DAEX_TRY(daex_augmented_express_symbols(ctx, augmented, listed + first, size, &expressed));
-        DAEX_TRY(narrow(ctx, lp, &expressed, &rows, range + first));
+        int entries;
+        for (int k = first; k < first + size; k++)
+            DAEX_TRY(daex_sparse_add_unit_row(ctx, &rows, listed[k]));
+        DAEX_TRY(narrow(ctx, lp, &rows, range + first, &entries));
         first += size;
-        block = (int)fmin(8.0 * size, 1 + (double)size * BLOCK_ENTRIES / (rows.entries + 1));
+        block = (int)fmin(8.0 * size, 1 + (double)size * BLOCK_ENTRIES / (entries + 1));
     }
     return DAEX_OK;
 }

@@ -83,7 +83,8 @@ static daex_status try_corner(daex_context *ctx, comparison *self, const daex_sp
         double size;
         const double at = (double)daex_row_dot(m, i, corner, &size);
         const double rounding = daex_sparse_row_size(m, i) > 1 ? DAEX_CONSTRAINT_SLACK * size : 0;
-        pinned.bound[1 + i] = (daex_bound){at - rounding, at + rounding, DAEX_NOWHERE};
+        pinned.bound[1 + i].lower = at - rounding;
+        pinned.bound[1 + i].upper = at + rounding;
     }
     DAEX_TRY(daex_region_build(ctx, &pinned, &region));
     self->restricted = region.form.empty;

@@ -73,7 +73,7 @@ static daex_status excuse_variables(daex_context *ctx, daex_initial_lp *lp, bool
     const daex_augmented *augmented = lp->augmented;
     DAEX_OWNED int *listed = NULL;
     DAEX_OWNED daex_bound *range = NULL;
-    DAEX_AUTO(daex_sparse) expressed = {0};
+
     DAEX_AUTO(daex_sparse) rows = {0};
     int count = 0;
     DAEX_TRY(DAEX_NEW(ctx, listed, augmented->order));
@@ -81,8 +81,7 @@ static daex_status excuse_variables(daex_context *ctx, daex_initial_lp *lp, bool
         if (!bounded[j] && !augmented->system->state[j].exact)
             listed[count++] = lp->symbol[j];
     DAEX_TRY(DAEX_NEW(ctx, range, count));
-    DAEX_TRY(daex_augmented_express_symbols(ctx, augmented, listed, count, &expressed));
-    DAEX_TRY(daex_initial_lp_rows(ctx, lp, &expressed, &rows));
+    DAEX_TRY(daex_initial_lp_express_symbols(ctx, lp, listed, count, &rows));
     DAEX_TRY(daex_region_ranges(ctx, &lp->region, &rows, range));
     for (int j = 0, i = 0; j < augmented->order; j++)
         if (!bounded[j] && !augmented->system->state[j].exact)

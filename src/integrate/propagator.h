@@ -57,8 +57,6 @@ typedef struct daex_ivp {
     daex_schedule schedule;
     daex_grid grid;
     double *xi; /* the states at t = 0 */
-    /* The explicit ODE must hold for this long; 0 means at all times. */
-    double checked_horizon;
 } daex_ivp;
 
 void daex_ivp_clear(daex_ivp *ivp);

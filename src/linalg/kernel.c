@@ -6,6 +6,7 @@
 
 void daex_kernel_clear(daex_kernel *kernel)
 {
+    free(kernel->entry);
     free(kernel->row);
     free(kernel->column);
     daex_sparse_clear(&kernel->basis);
@@ -33,6 +34,8 @@ daex_status daex_kernel_find(daex_context *ctx, const daex_sparse *m, double unc
     kernel->row = echelon.row;
     kernel->column = echelon.column;
     kernel->basis = daex_sparse_take(&echelon.kernel.values);
+    kernel->entry = echelon.kernel.entry;
+    echelon.kernel.entry = NULL;
     echelon.row = echelon.column = NULL;
     return DAEX_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef DAEX_LINALG_KERNEL_H
 #define DAEX_LINALG_KERNEL_H
 
-#include "linalg/sparse.h"
+#include "linalg/stochastic.h"
 
 typedef struct daex_kernel {
     int rank;
@@ -10,7 +10,8 @@ typedef struct daex_kernel {
     /* A row for each row i of m that is not in `row`, in rising order of i: basis m = 0. It has a
      * 1 in column i, and its other entries are in the columns `row`. */
     daex_sparse basis;
-    bool clear; /* false if rounding leaves the rank open */
+    daex_stochastic *entry; /* for each entry of the basis, with its error */
+    bool clear;             /* false if rounding leaves the rank open */
 } daex_kernel;
 
 void daex_kernel_clear(daex_kernel *kernel);

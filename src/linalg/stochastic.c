@@ -1,6 +1,7 @@
 #include "base/memory.h"
 #include "base/tolerances.h"
 #include "linalg/stochastic_accumulator.h"
+#include <limits.h>
 
 void daex_stochastic_perturb(daex_noise *noise, double size, daex_stochastic *x)
 {
@@ -61,6 +62,33 @@ daex_status daex_stochastic_push_part(daex_context *ctx, daex_stochastic_matrix 
     for (int p = values->start[row]; p < values->start[row + 1]; p++)
         if (values->column[p] >= first && values->column[p] < last)
             put(m, values->column[p] + shift, daex_stochastic_scaled(from->entry[p], factor));
+    return DAEX_OK;
+}
+
+daex_status daex_stochastic_add_row(daex_context *ctx, daex_stochastic_matrix *m,
+                                    const daex_stochastic_matrix *from, int row, int shift,
+                                    double factor)
+{
+    DAEX_TRY(daex_stochastic_push_part(ctx, m, from, row, 0, INT_MAX, shift, factor));
+    return daex_sparse_end_row(ctx, &m->values);
+}
+
+daex_status daex_stochastic_append(daex_context *ctx, daex_stochastic_matrix *m,
+                                   const daex_stochastic_matrix *from, int shift, double factor)
+{
+    for (int i = 0; i < from->values.rows; i++)
+        DAEX_TRY(daex_stochastic_add_row(ctx, m, from, i, shift, factor));
+    return DAEX_OK;
+}
+
+daex_status daex_stochastic_beside(daex_context *ctx, const daex_stochastic_matrix *left,
+                                   const daex_stochastic_matrix *right, daex_stochastic_matrix *out)
+{
+    out->values.cols = left->values.cols + right->values.cols;
+    for (int i = 0; i < left->values.rows; i++) {
+        DAEX_TRY(daex_stochastic_push_part(ctx, out, left, i, 0, INT_MAX, 0, 1));
+        DAEX_TRY(daex_stochastic_add_row(ctx, out, right, i, left->values.cols, 1));
+    }
     return DAEX_OK;
 }
 

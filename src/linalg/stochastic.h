@@ -82,6 +82,16 @@ daex_status daex_stochastic_from_data(daex_context *ctx, daex_noise *noise, cons
                                       daex_stochastic_matrix *out);
 daex_status daex_stochastic_transpose(daex_context *ctx, const daex_stochastic_matrix *m,
                                       daex_stochastic_matrix *out);
+/* [left right] */
+daex_status daex_stochastic_beside(daex_context *ctx, const daex_stochastic_matrix *left,
+                                   const daex_stochastic_matrix *right,
+                                   daex_stochastic_matrix *out);
+/* Appends one row of `from`, or all, times a factor and moved `shift` columns to the right. */
+daex_status daex_stochastic_add_row(daex_context *ctx, daex_stochastic_matrix *m,
+                                    const daex_stochastic_matrix *from, int row, int shift,
+                                    double factor);
+daex_status daex_stochastic_append(daex_context *ctx, daex_stochastic_matrix *m,
+                                   const daex_stochastic_matrix *from, int shift, double factor);
 /* Column j moves to map[j], or is dropped if that is -1. A row's entries keep their order. */
 daex_status daex_stochastic_map_columns(daex_context *ctx, const daex_stochastic_matrix *m,
                                         const int *map, int cols, daex_stochastic_matrix *out);

@@ -5,6 +5,17 @@
 /* A row whose largest coefficient is within this factor of 1 is left as the user wrote it. */
 static const double MODERATE = 100;
 
+bool daex_bound_cover(daex_bound *bound, daex_bound range, double size)
+{
+    const double below = range.lower < bound->lower ? bound->lower - range.lower : 0;
+    const double above = range.upper > bound->upper ? range.upper - bound->upper : 0;
+    if (below > DAEX_CONSTRAINT_SLACK * size)
+        bound->lower = range.lower;
+    if (above > DAEX_CONSTRAINT_SLACK * size)
+        bound->upper = range.upper;
+    return fmax(below, above) <= DAEX_AGREEMENT * size;
+}
+
 void daex_constraints_clear(daex_constraints *set)
 {
     daex_sparse_clear(&set->matrix);
@@ -55,7 +66,8 @@ daex_status daex_constraints_add_scaled(daex_context *ctx, daex_constraints *set
     for (int p = first; p < end; p++)
         DAEX_TRY(daex_sparse_push(ctx, &set->matrix, m->column[p], m->value[p] / unit));
     const daex_bound scaled = {(unit > 0 ? bound.lower : bound.upper) / unit,
-                               (unit > 0 ? bound.upper : bound.lower) / unit, bound.place};
+                               (unit > 0 ? bound.upper : bound.lower) / unit, bound.place,
+                               bound.error};
     return daex_constraints_end_row(ctx, set, scaled);
 }
 
@@ -73,7 +85,7 @@ daex_status daex_constraints_from_affine(daex_context *ctx, const daex_sparse *r
             DAEX_TRY(daex_sparse_push(ctx, &out->matrix, rows->column[p], rows->value[p]));
         const double constant = daex_sparse_at(rows, i, size);
         const daex_bound moved = {less(bound[i].lower, constant), less(bound[i].upper, constant),
-                                  bound[i].place};
+                                  bound[i].place, bound[i].error};
         DAEX_TRY(daex_constraints_end_row(ctx, out, moved));
     }
     return DAEX_OK;

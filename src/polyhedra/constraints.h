@@ -9,12 +9,17 @@
 typedef struct daex_bound {
     double lower, upper; /* -INFINITY or INFINITY where there is none; equal for an equality */
     daex_place place;
+    double error; /* of a computed row: the share by which its coefficients may be wrong */
 } daex_bound;
 
 static inline bool daex_bound_is_finite(daex_bound bound)
 {
     return isfinite(bound.lower) && isfinite(bound.upper);
 }
+
+/* Widens a bound to a range that passes it by more than the rounding of terms of this size. Returns
+ * false if the two did not even agree. */
+bool daex_bound_cover(daex_bound *bound, daex_bound range, double size);
 
 typedef struct daex_constraints {
     daex_sparse matrix;

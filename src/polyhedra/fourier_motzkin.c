@@ -97,14 +97,15 @@ static daex_status combine(elimination *self, int a, int b, int column, daex_con
     const daex_bound own = self->set.bound[a], other = self->set.bound[b];
     const daex_bound bound = {sum_of(own.lower, factor * (factor > 0 ? other.lower : other.upper)),
                               sum_of(own.upper, factor * (factor > 0 ? other.upper : other.lower)),
-                              own.place};
+                              own.place, own.error + other.error};
     if (isinf(bound.lower) && isinf(bound.upper))
         return DAEX_OK;
     daex_accumulator *sum = &self->sum;
     daex_accumulator_add_row(sum, m, a, 1);
     daex_accumulator_add_row(sum, m, b, factor);
     for (int k = 0; k < sum->count; k++)
-        if (fabs(sum->sum[sum->touched[k]]) <= DAEX_INSIGNIFICANT * sum->size[sum->touched[k]])
+        if (fabs(sum->sum[sum->touched[k]]) <=
+            (DAEX_INSIGNIFICANT + bound.error) * sum->size[sum->touched[k]])
             sum->sum[sum->touched[k]] = 0;
     DAEX_TRY(DAEX_RESERVE(self->ctx, out->bound, out->capacity, out->matrix.rows + 1));
     out->bound[out->matrix.rows] = bound;
@@ -144,7 +145,7 @@ static daex_status drop_redundant(elimination *self)
         daex_bound range;
         bool empty;
         DAEX_TRY(daex_sparse_pick_rows(self->ctx, &set->matrix, &i, 1, &row));
-        set->bound[i] = (daex_bound){-INFINITY, INFINITY, bound.place};
+        set->bound[i] = (daex_bound){-INFINITY, INFINITY, bound.place, bound.error};
         DAEX_TRY(daex_polyhedron_ranges(self->ctx, set, &row, &range, &empty));
         if (empty || range.lower < bound.lower - DAEX_CONSTRAINT_SLACK * fabs(bound.lower))
             set->bound[i].lower = bound.lower;
@@ -213,6 +214,21 @@ daex_status daex_polyhedron_eliminate(daex_context *ctx, const daex_constraints 
     return *done ? daex_constraints_append(ctx, out, &self.set) : DAEX_OK;
 }
 
+/* Widens each bound of a projection that the set itself passes. */
+static daex_status cover(daex_context *ctx, daex_region *region, daex_constraints *out, bool *exact)
+{
+    DAEX_OWNED daex_bound *range = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, range, out->matrix.rows));
+    DAEX_TRY(daex_region_ranges(ctx, region, &out->matrix, range));
+    for (int i = 0; i < out->matrix.rows; i++) {
+        const daex_bound bound = out->bound[i];
+        const double size = fmax(isfinite(bound.lower) ? fabs(bound.lower) : 0,
+                                 isfinite(bound.upper) ? fabs(bound.upper) : 0);
+        *exact &= daex_bound_cover(&out->bound[i], range[i], size);
+    }
+    return DAEX_OK;
+}
+
 daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *set, int kept,
                                     daex_constraints *out, bool *exact)
 {
@@ -223,5 +239,5 @@ daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *s
     if (region.form.empty)
         return daex_constraints_end_row(ctx, out, (daex_bound){.lower = 1, .upper = INFINITY});
     DAEX_TRY(daex_polyhedron_eliminate(ctx, set, kept, out, exact));
-    return *exact ? DAEX_OK : enclose(ctx, set, &region, kept, out);
+    return *exact ? cover(ctx, &region, out, exact) : enclose(ctx, set, &region, kept, out);
 }

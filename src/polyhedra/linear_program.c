@@ -116,6 +116,12 @@ static daex_status run_at(daex_context *ctx, daex_lp *lp, const double *cost, co
     return DAEX_OK;
 }
 
+/* By how much rounding may make a point miss a row whose terms have this size. */
+static double allowance(const daex_lp *lp, int row, double size)
+{
+    return lp->error_bound[row] + (DAEX_CONSTRAINT_SLACK + lp->rows.bound[row].error) * size;
+}
+
 /* The largest scaled miss at x that rounding does not explain. At an optimum, a row that the basis
  * holds at a bound must be there. */
 static double worst_miss(const daex_lp *lp, bool optimum)
@@ -128,7 +134,7 @@ static double worst_miss(const daex_lp *lp, bool optimum)
         double miss = fmax((double)(bound.lower - at), (double)(at - bound.upper));
         if (optimum && lp->basis[i] != DAEX_BASIC && isfinite(miss))
             miss = fabs(miss) - lp->give[i];
-        if (miss > 2 * (lp->error_bound[i] + DAEX_CONSTRAINT_SLACK * size))
+        if (miss > 2 * allowance(lp, i, size))
             worst = fmax(worst, miss / lp->unit[i]);
     }
     return worst;
@@ -153,7 +159,7 @@ static void loosen_at_x(daex_lp *lp)
     for (int i = 0; i < lp->scaled.rows; i++) {
         double size;
         daex_row_dot(&lp->rows.matrix, i, lp->x, &size);
-        lp->give[i] = lp->error_bound[i] + DAEX_CONSTRAINT_SLACK * size;
+        lp->give[i] = allowance(lp, i, size);
     }
 }
 

@@ -59,10 +59,11 @@ static daex_bound remainder_of(const presolver *self, int row, double *error_bou
         size += fabs(m->value[p] * value);
         *error_bound += fabs(m->value[p]) * fmax(column->lower_error, column->upper_error);
     }
-    *error_bound += DAEX_CONSTRAINT_SLACK * size;
-    const daex_bound bound = self->set->bound[row];
-    return (daex_bound){shifted(bound.lower, sum, size), shifted(bound.upper, sum, size),
-                        bound.place};
+    daex_bound bound = self->set->bound[row];
+    *error_bound += (DAEX_CONSTRAINT_SLACK + bound.error) * size;
+    bound.lower = shifted(bound.lower, sum, size);
+    bound.upper = shifted(bound.upper, sum, size);
+    return bound;
 }
 
 static void fix(presolver *self, int column)
@@ -79,12 +80,14 @@ static bool tighten(presolver *self, int j, daex_bound bound, double error_bound
     daex_bound *box = &self->form->box[j];
     column_state *column = &self->column[j];
     if (bound.lower - error_bound - DAEX_CANCELLED * fabs(bound.lower) > box->lower) {
-        *box = (daex_bound){bound.lower, box->upper, bound.place};
-        column->lower_error = error_bound;
+        box->lower = bound.lower;
+        box->place = bound.place;
+        column->lower_error = error_bound + bound.error * fabs(bound.lower);
     }
     if (bound.upper + error_bound + DAEX_CANCELLED * fabs(bound.upper) < box->upper) {
-        *box = (daex_bound){box->lower, bound.upper, bound.place};
-        column->upper_error = error_bound;
+        box->upper = bound.upper;
+        box->place = bound.place;
+        column->upper_error = error_bound + bound.error * fabs(bound.upper);
     }
     if (box->lower < box->upper)
         return true;
@@ -107,7 +110,7 @@ static bool absorb(presolver *self, int row)
             continue;
         const double a = m->value[p], low = rest.lower / a + 0.0, high = rest.upper / a + 0.0;
         return tighten(self, m->column[p],
-                       (daex_bound){a > 0 ? low : high, a > 0 ? high : low, rest.place},
+                       (daex_bound){a > 0 ? low : high, a > 0 ? high : low, rest.place, rest.error},
                        error_bound / fabs(a));
     }
     return rest.lower <= 2 * error_bound && rest.upper >= -2 * error_bound;

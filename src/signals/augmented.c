@@ -42,6 +42,17 @@ static void add_excitation(const daex_exosystem *exosystem, daex_accumulator *su
         daex_accumulator_add(sum, exosystem->size + excitation - inputs, factor);
 }
 
+/* Adds a variable's row of Fj e^(j), for each j from `lowest` on. */
+static void add_forced(const daex_augmented *augmented, daex_accumulator *sum, int variable,
+                       int lowest, double factor)
+{
+    for (int d = lowest; d < augmented->system->depth; d++) {
+        const daex_sparse *f = &augmented->system->F[d];
+        for (int p = f->start[variable]; p < f->start[variable + 1]; p++)
+            add_excitation(&augmented->exosystem, sum, f->column[p], d, factor * f->value[p]);
+    }
+}
+
 /* Adds what a symbol, or the constant that follows the symbols, has beyond T xi. */
 static void add_feedthrough(const daex_augmented *augmented, daex_accumulator *sum, int symbol,
                             double factor)
@@ -53,11 +64,7 @@ static void add_feedthrough(const daex_augmented *augmented, daex_accumulator *s
     else if (symbol >= system->size)
         daex_accumulator_add_row(sum, &exosystem->values, symbol - system->size, factor);
     else
-        for (int d = 0; d < system->depth; d++) {
-            const daex_sparse *f = &system->F[d];
-            for (int p = f->start[symbol]; p < f->start[symbol + 1]; p++)
-                add_excitation(exosystem, sum, f->column[p], d, factor * f->value[p]);
-        }
+        add_forced(augmented, sum, symbol, 0, factor);
 }
 
 /* That part of each row over the symbols. */
@@ -75,12 +82,23 @@ static daex_status feed_through(daex_context *ctx, const daex_augmented *augment
     return DAEX_OK;
 }
 
+daex_status daex_augmented_feedthrough_from(daex_context *ctx, const daex_augmented *augmented,
+                                            int lowest, daex_sparse *out)
+{
+    DAEX_AUTO(daex_accumulator) sum = {0};
+    out->cols = augmented->columns - augmented->order;
+    DAEX_TRY(daex_accumulator_init(ctx, &sum, out->cols));
+    for (int variable = 0; variable < augmented->system->size; variable++) {
+        add_forced(augmented, &sum, variable, lowest, 1);
+        DAEX_TRY(daex_accumulator_flush(ctx, &sum, out));
+    }
+    return DAEX_OK;
+}
+
 daex_status daex_augmented_feedthrough(daex_context *ctx, const daex_augmented *augmented,
                                        daex_sparse *out)
 {
-    DAEX_AUTO(daex_sparse) variables = {0};
-    DAEX_TRY(daex_sparse_identity(ctx, augmented->system->size, &variables));
-    return feed_through(ctx, augmented, &variables, out);
+    return daex_augmented_feedthrough_from(ctx, augmented, 0, out);
 }
 
 daex_status daex_augmented_forcing(daex_context *ctx, const daex_augmented *augmented,
@@ -192,6 +210,53 @@ daex_status daex_augmented_express(daex_context *ctx, const daex_augmented *augm
                   : times_T(ctx, system, &on_variables, &on_states));
     DAEX_TRY(feed_through(ctx, augmented, rows, &on_signals));
     return daex_sparse_beside(ctx, &on_states, &on_signals, out);
+}
+
+/* The columns of daex_decoupled_substitute, and then the symbols of the inputs, over our own. */
+static daex_status build_meaning(daex_context *ctx, const daex_augmented *augmented, int width,
+                                 int lowest, daex_sparse *out)
+{
+    const daex_decoupled *system = augmented->system;
+    const daex_exosystem *exosystem = &augmented->exosystem;
+    const int order = augmented->order, excitations = daex_dae_excitations(system->dae);
+    const int input_symbols = daex_symbol_count(augmented->symbols) - system->size;
+    DAEX_AUTO(daex_accumulator) sum = {0};
+    DAEX_AUTO(daex_sparse) signals = {.cols = augmented->columns - order}, states = {.cols = order};
+    DAEX_TRY(daex_accumulator_init(ctx, &sum, signals.cols));
+    for (int k = 0; k < width + input_symbols; k++) {
+        if (k < order) {
+            add_forced(augmented, &sum, system->state[k].variable, lowest, 1);
+            DAEX_TRY(daex_sparse_push(ctx, &states, k, lowest == 0));
+        } else {
+            const int past = k < width ? k - order : k - width;
+            const int period = k < width ? excitations : exosystem->inputs;
+            if (past / period >= lowest && past / period < exosystem->depth)
+                add_excitation(exosystem, &sum, past % period, past / period, 1);
+        }
+        DAEX_TRY(daex_sparse_end_row(ctx, &states));
+        DAEX_TRY(daex_accumulator_flush(ctx, &sum, &signals));
+    }
+    return daex_sparse_beside(ctx, &states, &signals, out);
+}
+
+daex_status daex_augmented_express_stochastic(daex_context *ctx, const daex_augmented *augmented,
+                                              daex_noise *noise, const daex_sparse *rows,
+                                              int lowest, daex_stochastic_matrix *out)
+{
+    const int n = augmented->system->size,
+              input_symbols = daex_symbol_count(augmented->symbols) - n;
+    DAEX_AUTO(daex_stochastic_matrix) stated = {0}, on_variables = {0}, on_inputs = {0};
+    DAEX_TRY(daex_stochastic_from_data(ctx, noise, rows, &stated));
+    DAEX_TRY(daex_stochastic_window(ctx, &stated, 0, n, &on_variables));
+    DAEX_TRY(daex_stochastic_window(ctx, &stated, n, input_symbols, &on_inputs));
+
+    DAEX_AUTO(daex_stochastic_matrix) substituted = {0}, both = {0}, meaning = {0};
+    DAEX_AUTO(daex_sparse) values = {0};
+    DAEX_TRY(daex_decoupled_substitute(ctx, augmented->system, noise, &on_variables, &substituted));
+    DAEX_TRY(daex_stochastic_beside(ctx, &substituted, &on_inputs, &both));
+    DAEX_TRY(build_meaning(ctx, augmented, substituted.values.cols, lowest, &values));
+    DAEX_TRY(daex_stochastic_from_data(ctx, noise, &values, &meaning));
+    return daex_stochastic_product(ctx, noise, &both, &meaning, out);
 }
 
 daex_status daex_augmented_express_symbols(daex_context *ctx, const daex_augmented *augmented,

@@ -38,6 +38,9 @@ daex_status daex_augmented_named_bounds(daex_context *ctx, const daex_augmented 
 /* F0 e + F1 e' + ...: what each variable has beyond T xi. */
 daex_status daex_augmented_feedthrough(daex_context *ctx, const daex_augmented *augmented,
                                        daex_sparse *out);
+/* The same sum, from the derivative `lowest` on. */
+daex_status daex_augmented_feedthrough_from(daex_context *ctx, const daex_augmented *augmented,
+                                            int lowest, daex_sparse *out);
 /* Rewrites rows over the excitation, such as those of B. */
 daex_status daex_augmented_forcing(daex_context *ctx, const daex_augmented *augmented,
                                    const daex_sparse *rows, daex_sparse *out);
@@ -55,6 +58,13 @@ daex_status daex_augmented_express(daex_context *ctx, const daex_augmented *augm
                                    daex_sparse *out);
 daex_status daex_augmented_express_symbols(daex_context *ctx, const daex_augmented *augmented,
                                            const int *listed, int count, daex_sparse *out);
+
+/* The same for the rows of a set, in stochastic arithmetic: there a rounding error must not pass
+ * for a coefficient, since it would become a constraint. With `lowest` = 1, only what the inputs'
+ * derivatives add is kept; otherwise it is 0. */
+daex_status daex_augmented_express_stochastic(daex_context *ctx, const daex_augmented *augmented,
+                                              daex_noise *noise, const daex_sparse *rows,
+                                              int lowest, daex_stochastic_matrix *out);
 
 /* The symbol that names a coordinate. */
 static inline int daex_augmented_symbol(const daex_augmented *augmented, int coordinate)

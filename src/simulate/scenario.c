@@ -200,7 +200,6 @@ daex_status daex_scenario_build(daex_context *ctx, const daex_decoupled *system,
     options = options ? options : &defaults;
     scenario->system = system;
     scenario->spec = spec;
-    scenario->ivp.checked_horizon = spec->horizon;
     scenario->method = options->method;
     double span[2] = {0, INFINITY};
     DAEX_TRY(daex_schedule_init(ctx, daex_dae_inputs(system->dae), schedule));

@@ -146,8 +146,8 @@ static daex_status add_stage(daex_context *ctx, const daex_input_history *histor
         DAEX_TRY(daex_sparse_push(ctx, &rows->matrix, own + i, 1));
         for (int k = 0; !earliest && k < history->tied; k++)
             DAEX_TRY(daex_sparse_push(ctx, &rows->matrix, own + history->tied + k, -weight[k]));
-        DAEX_TRY(
-            daex_constraints_end_row(ctx, rows, (daex_bound){constant, constant, DAEX_NOWHERE}));
+        DAEX_TRY(daex_constraints_end_row(ctx, rows,
+                                          (daex_bound){.lower = constant, .upper = constant}));
     }
     const daex_constraints *coupled = &history->stage.coupled;
     for (int i = 0; i < coupled->matrix.rows; i++)

@@ -65,8 +65,7 @@ void daex_direction_restart(const daex_reach *reach, daex_direction *direction)
 
 daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                              const daex_initial_set *start, const daex_sparse *observed,
-                             double step, double checked_horizon, daex_engine engine,
-                             daex_reach *reach)
+                             double step, double horizon, daex_engine engine, daex_reach *reach)
 {
     const int signals = augmented->exosystem.size;
     reach->augmented = augmented;
@@ -86,7 +85,7 @@ daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                                       &reach->guard[i]));
     DAEX_TRY(daex_sparse_copy(ctx, observed, &reach->rows));
     DAEX_TRY(daex_sparse_append(ctx, &reach->rows, &reach->history.ties.matrix));
-    return daex_response_begin(ctx, augmented, start, &reach->rows, step, checked_horizon, engine,
+    return daex_response_begin(ctx, augmented, start, &reach->rows, step, horizon, engine,
                                &reach->response);
 }
 

@@ -51,7 +51,7 @@ static daex_status choose_engine(daex_context *ctx, daex_response *self)
     return DAEX_OK;
 }
 
-static daex_status prepare_backward(daex_context *ctx, daex_response *self, double checked_horizon)
+static daex_status prepare_backward(daex_context *ctx, daex_response *self, double horizon)
 {
     const daex_augmented *augmented = self->augmented;
     const daex_sparse *map = self->map;
@@ -65,7 +65,7 @@ static daex_status prepare_backward(daex_context *ctx, daex_response *self, doub
     DAEX_AUTO(daex_sparse) rows = {0}, flow = {0};
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_TRY(daex_augmented_express(ctx, augmented, NULL, self->rows, &rows));
-    DAEX_TRY(daex_explicit_build(ctx, augmented->system, checked_horizon, &form));
+    DAEX_TRY(daex_explicit_build(ctx, augmented->system, horizon, &form));
     DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, &flow));
     daex_explicit_clear(&form);
     DAEX_TRY(daex_sparse_pad(ctx, &flow, flow.cols));
@@ -163,16 +163,15 @@ static daex_status read_instant(daex_context *ctx, daex_response *self)
 
 daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augmented,
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
-                                double checked_horizon, daex_engine engine, daex_response *response)
+                                double horizon, daex_engine engine, daex_response *response)
 {
     *response = (daex_response){
         .augmented = augmented, .map = &start->map, .rows = rows, .engine = engine, .step = step};
     if (engine == DAEX_ENGINE_AUTO)
         DAEX_TRY(choose_engine(ctx, response));
     DAEX_TRY(daex_dense_zero(ctx, start->map.cols, rows->rows, &response->start));
-    DAEX_TRY(response->engine == DAEX_ENGINE_FORWARD
-                 ? prepare_forward(ctx, response)
-                 : prepare_backward(ctx, response, checked_horizon));
+    DAEX_TRY(response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response)
+                                                     : prepare_backward(ctx, response, horizon));
     return read_instant(ctx, response);
 }
 

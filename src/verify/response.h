@@ -40,12 +40,11 @@ typedef struct daex_response {
 
 void daex_response_clear(daex_response *response);
 
-/* Starts at instant 0. `rows` are affine, and must outlive it. The explicit ODE must hold up to
- * `checked_horizon`, as in daex_explicit_build. */
+/* Starts at instant 0. `rows` are affine, and must outlive it. They go up to
+ * `horizon`. */
 daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augmented,
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
-                                double checked_horizon, daex_engine engine,
-                                daex_response *response);
+                                double horizon, daex_engine engine, daex_response *response);
 daex_status daex_response_advance(daex_context *ctx, daex_response *response);
 
 static inline double *daex_response_lag(const daex_response *response, int lag, int row)

@@ -208,7 +208,7 @@ static daex_status analyse(daex_context *ctx, const daex_system *system,
                                               findings->grid.horizon, &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
     DAEX_TRY(daex_reach_begin(ctx, &self.augmented, &self.start, &observed->rows,
-                              findings->grid.step, model->spec.horizon, engine, &self.reach));
+                              findings->grid.step, findings->grid.horizon, engine, &self.reach));
     for (int k = 0; k < sets; k++) {
         findings->results[k].name = daex_names_at(&model->spec.unsafe_names, k);
         DAEX_TRY(daex_intersection_init(ctx, &self.reach, &model->spec.unsafe[k].constraints,
