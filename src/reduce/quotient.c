@@ -122,7 +122,7 @@ static daex_status keep_named(daex_context *ctx, const daex_model *model, const 
             const int variable = symbol_of[m->column[p]];
             if (variable >= reduced->symbols.variables.count || named[variable])
                 continue;
-            const daex_bound all = {-INFINITY, INFINITY, model->spec.initial.bound[row].place};
+            const daex_bound all = {-INFINITY, INFINITY, model->spec.initial.bound[row].place, 0};
             DAEX_TRY(daex_constraints_bound(ctx, &reduced->spec.initial, variable, all));
             named[variable] = true;
         }

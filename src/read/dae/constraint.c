@@ -106,7 +106,7 @@ static daex_status add_row(constraint *c, row w)
         DAEX_TRY(daex_sparse_push(r->ctx, &c->set->matrix, r->stack.item[k].column,
                                   r->stack.item[k].value));
     r->stack.count = value.first;
-    const daex_bound bound = {w.lower - value.constant, w.upper - value.constant, c->place};
+    const daex_bound bound = {w.lower - value.constant, w.upper - value.constant, c->place, 0};
     if (isfinite(bound.lower) != isfinite(w.lower) || isfinite(bound.upper) != isfinite(w.upper))
         return DAE_FAIL(r, c->place, "a bound of this constraint is too large for a double");
     return daex_constraints_end_row(r->ctx, c->set, bound);

@@ -37,7 +37,7 @@ static daex_status add_sets(daex_context *ctx, const daex_symbols *symbols,
         const daex_drive *drive = &spec->drive[i];
         const bool constant = drive->waveform == DAEX_WAVE_DC;
         const double first = drive->number[constant ? 0 : 1];
-        daex_bound bound = {first, first, drive->place};
+        daex_bound bound = {first, first, drive->place, 0};
         DAEX_TRY(daex_constraints_bound(ctx, &spec->initial, daex_symbol_of_input(symbols, i, 0),
                                         bound));
         if (constant)

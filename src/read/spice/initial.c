@@ -213,7 +213,7 @@ daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, d
     const double *x = uic ? stated : point;
     for (int i = 0; i < n; i++) {
         const daex_bound bound = {x[i], x[i],
-                                  place[i].source ? place[i] : model->dae->equation_place[i]};
+                                  place[i].source ? place[i] : model->dae->equation_place[i], 0};
         if (x[i] != 0)
             DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, i, bound));
     }

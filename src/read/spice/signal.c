@@ -49,7 +49,7 @@ static daex_status fill_defaults(daex_context *ctx, const daex_circuit *circuit,
 
 static daex_bound exactly(double value, daex_place place)
 {
-    return (daex_bound){value, value, place};
+    return (daex_bound){value, value, place, 0};
 }
 
 static daex_status generate_sine(daex_context *ctx, daex_model *model, int input)

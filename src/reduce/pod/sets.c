@@ -98,7 +98,7 @@ static daex_status pin_inputs(daex_context *ctx, daex_pod_source *source)
         const double value = source->run.u.value[i];
         DAEX_TRY(daex_constraints_bound(ctx, &source->inputs,
                                         daex_symbol_of_input(&model->symbols, i, 0),
-                                        (daex_bound){value, value, model->dae->place}));
+                                        (daex_bound){value, value, model->dae->place, 0}));
     }
     return DAEX_OK;
 }
@@ -177,10 +177,10 @@ daex_status daex_pod_add_sets(daex_context *ctx, const daex_pod_source *source, 
     for (int i = 0; full->spec.bare && i < full->symbols.inputs.count; i++)
         DAEX_TRY(daex_constraints_bound(ctx, &reduced->spec.assume,
                                         daex_symbol_of_input(&reduced->symbols, i, 1),
-                                        (daex_bound){0, 0, full->dae->place}));
+                                        (daex_bound){0, 0, full->dae->place, 0}));
     DAEX_TRY(copy_set(ctx, &source->inputs, shift, &reduced->spec.initial));
     for (int k = 0; k < order && !source->steady; k++) {
-        const daex_bound bound = {0 - source->radius[k], source->radius[k], full->dae->place};
+        const daex_bound bound = {0 - source->radius[k], source->radius[k], full->dae->place, 0};
         DAEX_TRY(daex_constraints_bound(ctx, &reduced->spec.initial, k, bound));
     }
     for (int k = 0, first = reduced->symbols.outputs.count; k < full->spec.unsafe_names.count;
