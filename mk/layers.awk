@@ -2,7 +2,7 @@
 # Names each #include that breaks the layers of src/, and each file in a folder that is no layer.
 BEGIN {
     # The folders of src/, lowest first. A file may include daex.h, its own folder and earlier ones.
-    # The exception is cli, which uses the library through daex.h alone.
+    # The exception is cli, which uses the library through daex.h alone, and base/path.h.
     LAYERS = "base linalg polyhedra model read decouple signals integrate initial simulate " \
              "verify reduce automaton write example cli"
 
@@ -43,7 +43,7 @@ FNR == 1 {
             refuse("only src/" folder " may include " header)
     if (header ~ /(^|\/)\.\.?\//)
         refuse(header " must be named by its path from src/")
-    else if (used == "" || used == own)
+    else if (used == "" || used == own || (own == "cli" && header == "base/path.h"))
         next
     else if (!(used in rank)) {
         if ($0 ~ /include[ \t]*"/)

@@ -244,6 +244,11 @@ typedef struct daex_reduction {
 /* For linear models. The result does not refer to the original, which may be freed first. */
 DAEX_API daex_status daex_reduce(daex_context *ctx, const daex_model *model,
                                  const daex_reduce_options *options, daex_reduction **reduction);
+/* The same, with the options for the decouplings that the reduction needs. */
+DAEX_API daex_status daex_reduce_with(daex_context *ctx, const daex_model *model,
+                                      const daex_reduce_options *options,
+                                      const daex_decouple_options *decoupling,
+                                      daex_reduction **reduction);
 DAEX_API void daex_reduction_free(daex_reduction *reduction);
 
 /* Writes a .dae file, with a MAT file beside it if the model is large and linear. `comment` opens

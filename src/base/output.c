@@ -31,25 +31,12 @@ void daex_outputs_clear(daex_outputs *outputs)
     *outputs = (daex_outputs){0};
 }
 
-const char *daex_path_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 daex_status daex_path_with_ending(daex_context *ctx, const char *path, const char *ending,
                                   char **sibling)
 {
     const char *name = daex_path_name(path), *dot = strrchr(name, '.');
     const size_t kept = dot && dot != name ? (size_t)(dot - path) : strlen(path);
     return daex_format(ctx, sibling, "%.*s%s", (int)kept, path, ending);
-}
-
-bool daex_same_file(const char *first, const char *second)
-{
-    struct stat a, b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
-           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 void daex_output_alias(FILE *stream, char alias[DAEX_ALIAS_SIZE])
@@ -88,7 +75,8 @@ daex_status daex_outputs_open(daex_context *ctx, daex_outputs *outputs, const ch
                               FILE **stream)
 {
     for (int i = 0; i < outputs->count; i++)
-        if (strcmp(outputs->files[i].path, path) == 0)
+        if (strcmp(outputs->files[i].path, path) == 0 ||
+            daex_same_file(outputs->files[i].path, path))
             return DAEX_FAIL(ctx, DAEX_BAD_INPUT, "two outputs would both be written to %s", path);
     DAEX_TRY(DAEX_RESERVE(ctx, outputs->files, outputs->capacity, (size_t)outputs->count + 1));
     daex_output *file = &outputs->files[outputs->count++];

@@ -6,6 +6,7 @@
 #define DAEX_BASE_OUTPUT_H
 
 #include "base/context.h"
+#include "base/path.h"
 
 #include <stdio.h>
 
@@ -35,9 +36,5 @@ daex_status daex_outputs_commit(daex_context *ctx, daex_outputs *outputs);
 /* Sets *sibling to `path` with its extension, if any, replaced by `ending`, such as "-hot.cfg". */
 daex_status daex_path_with_ending(daex_context *ctx, const char *path, const char *ending,
                                   char **sibling);
-/* The part of a path after its last slash. */
-const char *daex_path_name(const char *path);
-/* Whether two paths lead to one regular file that exists. */
-bool daex_same_file(const char *first, const char *second);
 
 #endif

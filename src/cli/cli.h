@@ -40,7 +40,9 @@ struct cli_call {
     cli_setting *settings;
     int setting_count;
     bool json, quiet;
+    daex_decouple_options decoupling; /* from --rank-tol */
 
+    daex_listener *listener;
     daex_context *ctx;
     daex_model *model; /* main frees these two */
     daex_system *system;
@@ -96,6 +98,8 @@ daex_status cli_reduce_in_place(cli_call *call);
 
 /* Returns DAEX_BAD_INPUT. */
 daex_status cli_fail(cli_call *call, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Warns of each of these options that was given, since it has no effect `when`. NULL ends them. */
+void cli_warn_unused(const cli_call *call, const char *const *options, const char *when);
 /* The answer, on standard output; silent under --json. */
 void cli_print(const cli_call *call, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* What was done, on standard error; silent under --quiet. */

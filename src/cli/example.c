@@ -54,6 +54,7 @@ static daex_status run(cli_call *call)
         return list_examples(call);
     if (cli_flag(call, "set"))
         return cli_fail(call, "--set applies when a model is read: give it to info or convert");
+    cli_warn_unused(call, (const char *const[]){"rank-tol", NULL}, "where no model is read");
     const char *folder;
     CLI_TRY(cli_require(call, "output", &folder));
     daex_example_options options = {.data_folder = cli_value(call, "data")};

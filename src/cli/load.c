@@ -1,7 +1,7 @@
 /* From the MODEL operand to a decoupled system. */
 #include "cli/cli.h"
 
-#include "base/output.h"
+#include "base/path.h"
 
 #include <stdlib.h>
 
@@ -34,13 +34,12 @@ daex_status cli_read(cli_call *call)
 
 daex_status cli_load(cli_call *call)
 {
-    daex_decouple_options options = {0};
-    CLI_TRY(cli_number(call, "rank-tol", &options.rank_tolerance));
+
     if (cli_offers(call, "reduce") && !cli_flag(call, "reduce") &&
         (cli_flag(call, "keep") || cli_flag(call, "method")))
         return cli_fail(call, "--keep and --method need --reduce");
     CLI_TRY(cli_read(call));
     if (cli_flag(call, "reduce"))
         CLI_TRY(cli_reduce_in_place(call));
-    return daex_decouple(call->ctx, call->model, &options, &call->system);
+    return daex_decouple(call->ctx, call->model, &call->decoupling, &call->system);
 }

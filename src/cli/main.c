@@ -92,10 +92,12 @@ static daex_status run(cli_call *call)
 {
     cli_listener listener;
     cli_listener_start(&listener, call);
-    call->ctx = daex_context_new(&listener.listener);
+    call->listener = &listener.listener;
+    call->ctx = daex_context_new(call->listener);
     const daex_status status =
         call->ctx && call->result ? call->command->run(call) : cli_fail(call, "out of memory");
     cli_listener_finish(&listener);
+    call->listener = NULL;
     json_object_set_new(call->result, "messages", listener.messages);
     return status;
 }

@@ -76,7 +76,7 @@ daex_status cli_parse(cli_call *call, int argc, char *argv[])
             call->operand = argv[at];
     }
     call->quiet = cli_flag(call, "quiet");
-    return DAEX_OK;
+    return cli_number(call, "rank-tol", &call->decoupling.rank_tolerance);
 }
 
 static void print_options(const cli_option *options)

@@ -1,7 +1,7 @@
 /* daex reduce, and the --reduce of other commands. */
 #include "cli/reduce.h"
 
-#include "base/output.h"
+#include "base/path.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -54,7 +54,8 @@ static daex_status reduce(cli_call *call, bool any_start, daex_reduction **reduc
     request wanted = {.options = {.method = (daex_reduce_method)method, .any_start = any_start}};
     daex_status status = split_names(call, values, count, &wanted);
     if (status == DAEX_OK)
-        status = daex_reduce(call->ctx, call->model, &wanted.options, reduction);
+        status =
+            daex_reduce_with(call->ctx, call->model, &wanted.options, &call->decoupling, reduction);
     free(values);
     free(wanted.text);
     free(wanted.names);
@@ -205,6 +206,8 @@ static daex_status run(cli_call *call)
             return cli_fail(call, "--keep and --method belong to exact reduction, not to --pod");
         return cli_reduce_pod(call);
     }
+    cli_warn_unused(call, (const char *const[]){"test-input", "horizon", "step", NULL},
+                    "without --pod");
     CLI_TRY(cli_read(call));
     CLI_TRY(
         cli_put(call, "variables", json_integer(daex_model_count(call->model, DAEX_VARIABLES))));

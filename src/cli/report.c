@@ -148,3 +148,15 @@ json_t *cli_json_message(const daex_message *message)
                      message->column, "message", cli_json_string(message->text), "hint",
                      cli_json_string(message->hint));
 }
+
+void cli_warn_unused(const cli_call *call, const char *const *options, const char *when)
+{
+    for (; *options; options++) {
+        char text[128];
+        snprintf(text, sizeof text, "--%s has no effect %s", *options, when);
+        const daex_message warning = {DAEX_WARNING, .file = "", .text = text, .excerpt = "",
+                                      .hint = ""};
+        if (cli_flag(call, *options))
+            call->listener->message(call->listener, &warning);
+    }
+}

@@ -1,11 +1,10 @@
 /* daex simulate: one trajectory, as a table and a plot. */
 #include "cli/cli.h"
 
-#include "base/output.h"
+#include "base/path.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* The items of an option that may be repeated and may hold several, between commas. */
 typedef struct list {
@@ -60,9 +59,7 @@ static daex_status read_list(cli_call *call, const char *name, size_t spare, lis
 /* Whether both options are given and name one file, which need not exist yet. */
 static bool collide(const char *a, const char *b)
 {
-    if (!a || !b)
-        return false;
-    return access(a, F_OK) == 0 ? daex_same_file(a, b) : strcmp(a, b) == 0;
+    return a && b && daex_same_file(a, b);
 }
 
 static daex_status read_files(cli_call *call, request *r)

@@ -74,7 +74,7 @@ static daex_status graph_of(daex_context *ctx, const daex_initial_set *start, in
 
 /* Widens each bound that the set passes by more than rounding. */
 static daex_status cover_set(daex_context *ctx, const daex_initial_set *start, daex_region *region,
-                             const double *point, daex_constraints *out, bool *exact)
+                             const daex_bound *hull, daex_constraints *out, bool *exact)
 {
     const daex_sparse *m = &out->matrix;
     DAEX_AUTO(daex_sparse) rows = {0};
@@ -82,12 +82,8 @@ static daex_status cover_set(daex_context *ctx, const daex_initial_set *start, d
     DAEX_TRY(DAEX_NEW(ctx, range, m->rows));
     DAEX_TRY(daex_sparse_product(ctx, m, &start->map, &rows));
     DAEX_TRY(daex_region_ranges(ctx, region, &rows, range));
-    for (int i = 0; i < m->rows; i++) {
-        double size;
-        daex_row_dot(m, i, point, &size);
-        *exact &=
-            daex_bound_cover(&out->bound[i], range[i], size + range[i].upper - range[i].lower);
-    }
+    for (int i = 0; i < m->rows; i++)
+        *exact &= daex_constraints_cover(out, i, range[i], hull);
     return DAEX_OK;
 }
 
@@ -167,7 +163,7 @@ daex_status daex_initial_set_constraints(daex_context *ctx, const daex_augmented
     if (*exact) {
         DAEX_TRY(DAEX_NEW(ctx, point, augmented->size));
         DAEX_TRY(daex_initial_set_centre(ctx, start, point));
-        DAEX_TRY(cover_set(ctx, start, &region, point, out, exact));
+        DAEX_TRY(cover_set(ctx, start, &region, hull, out, exact));
         DAEX_TRY(cover_point(ctx, point, out));
     }
     if (*exact && states <= MAX_COMPARED_STATES)

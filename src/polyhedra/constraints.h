@@ -17,10 +17,6 @@ static inline bool daex_bound_is_finite(daex_bound bound)
     return isfinite(bound.lower) && isfinite(bound.upper);
 }
 
-/* Widens a bound to a range that passes it by more than the rounding of terms of this size. Returns
- * false if the two did not even agree. */
-bool daex_bound_cover(daex_bound *bound, daex_bound range, double size);
-
 typedef struct daex_constraints {
     daex_sparse matrix;
     daex_bound *bound; /* for each row */
@@ -47,5 +43,10 @@ daex_status daex_constraints_from_affine(daex_context *ctx, const daex_sparse *r
                                          const daex_bound *bound, int size, daex_constraints *out);
 daex_status daex_constraints_append(daex_context *ctx, daex_constraints *set,
                                     const daex_constraints *more);
+
+/* Widens a row's bound to a range that passes it by more than rounding, for terms as large as the
+ * box `hull` makes them. Returns false if the two did not even agree. */
+bool daex_constraints_cover(daex_constraints *set, int row, daex_bound range,
+                            const daex_bound *hull);
 
 #endif

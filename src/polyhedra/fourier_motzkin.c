@@ -217,15 +217,17 @@ daex_status daex_polyhedron_eliminate(daex_context *ctx, const daex_constraints 
 /* Widens each bound of a projection that the set itself passes. */
 static daex_status cover(daex_context *ctx, daex_region *region, daex_constraints *out, bool *exact)
 {
+    const daex_sparse *m = &out->matrix;
+    DAEX_AUTO(daex_sparse) columns = {0};
     DAEX_OWNED daex_bound *range = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, range, out->matrix.rows));
-    DAEX_TRY(daex_region_ranges(ctx, region, &out->matrix, range));
-    for (int i = 0; i < out->matrix.rows; i++) {
-        const daex_bound bound = out->bound[i];
-        const double size = fmax(isfinite(bound.lower) ? fabs(bound.lower) : 0,
-                                 isfinite(bound.upper) ? fabs(bound.upper) : 0);
-        *exact &= daex_bound_cover(&out->bound[i], range[i], size);
-    }
+    DAEX_OWNED daex_bound *hull = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, range, m->rows));
+    DAEX_TRY(DAEX_NEW(ctx, hull, m->cols));
+    DAEX_TRY(daex_sparse_identity(ctx, m->cols, &columns));
+    DAEX_TRY(daex_region_ranges(ctx, region, &columns, hull));
+    DAEX_TRY(daex_region_ranges(ctx, region, m, range));
+    for (int i = 0; i < m->rows; i++)
+        *exact &= daex_constraints_cover(out, i, range[i], hull);
     return DAEX_OK;
 }
 

@@ -80,13 +80,14 @@ static daex_status open_tight_bounds(daex_context *ctx, daex_noise *noise,
     return DAEX_OK;
 }
 
-/* A few times the largest sampled error of an entry, as a share of that entry. */
+/* A few times the largest sampled error of an entry, as a share of that entry. The slack that every
+ * constraint has is not counted again. */
 static double error_of(const daex_stochastic_matrix *rows, int row)
 {
     double error = 0;
     for (int p = rows->values.start[row]; p < rows->values.start[row + 1]; p++)
         error = fmax(error, 4 / daex_stochastic_margin(&rows->entry[p]));
-    return fmin(error, DAEX_MOST_ROW_ERROR);
+    return fmax(0, fmin(error, DAEX_MOST_ROW_ERROR) - DAEX_CONSTRAINT_SLACK);
 }
 
 daex_status daex_constraints_from_stochastic(daex_context *ctx, daex_noise *noise,

@@ -35,15 +35,16 @@ static daex_status find_structure(daex_context *ctx, const daex_dae *dae, double
     return status == DAEX_NO_MEMORY ? status : DAEX_OK;
 }
 
-daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced, double loss,
-                                      bool *matters)
+daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced,
+                                      double rank_tolerance, double loss, bool *matters)
 {
     *matters = false;
     if (loss < DAEX_HARMLESS_LOSS)
         return DAEX_OK;
+    const double noise = fmin(DAEX_ROUNDOFFS(32) * loss, 0.01);
     daex_summary trusting, wary;
-    DAEX_TRY(find_structure(ctx, reduced, 0, &trusting));
-    DAEX_TRY(find_structure(ctx, reduced, fmin(DAEX_ROUNDOFFS(32) * loss, 0.01), &wary));
+    DAEX_TRY(find_structure(ctx, reduced, rank_tolerance, &trusting));
+    DAEX_TRY(find_structure(ctx, reduced, fmax(rank_tolerance, noise), &wary));
     *matters = trusting.index != wary.index || trusting.order != wary.order;
     return DAEX_OK;
 }

@@ -15,7 +15,7 @@
 double daex_cancellation_round(double sum, double size);
 
 /* Whether a loss of this size in E or A could decide a rank of the reduced model. */
-daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced, double loss,
-                                      bool *matters);
+daex_status daex_cancellation_matters(daex_context *ctx, const daex_dae *reduced,
+                                      double rank_tolerance, double loss, bool *matters);
 
 #endif

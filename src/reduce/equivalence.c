@@ -96,7 +96,8 @@ static daex_status retry_consistent(daex_context *ctx, daex_equivalence *search)
 {
     DAEX_AUTO(daex_initial_span) starts = {0};
     bool found;
-    DAEX_TRY(daex_initial_span_find_consistent(ctx, search->model, &starts, &found));
+    DAEX_TRY(daex_initial_span_find_consistent(ctx, search->model, search->resolvent.rank_tolerance,
+                                               &starts, &found));
     if (!found)
         return DAEX_OK;
     DAEX_AUTO(daex_equivalence) other = {0};

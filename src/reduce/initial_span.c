@@ -219,7 +219,8 @@ static daex_status add_constraints(daex_context *ctx, const daex_symbols *symbol
 }
 
 daex_status daex_initial_span_find_consistent(daex_context *ctx, const daex_model *model,
-                                              daex_initial_span *starts, bool *found)
+                                              double rank_tolerance, daex_initial_span *starts,
+                                              bool *found)
 {
     *found = false;
     if (model->spec.start == DAEX_START_PROJECTED ||
@@ -228,7 +229,7 @@ daex_status daex_initial_span_find_consistent(daex_context *ctx, const daex_mode
     DAEX_AUTO(hull) h = {0};
     DAEX_TRY(hull_init(ctx, model, &h));
     DAEX_AUTO(daex_decoupled) system = {0};
-    const daex_status status = daex_decoupled_build(ctx, model->dae, 0, &system);
+    const daex_status status = daex_decoupled_build(ctx, model->dae, rank_tolerance, &system);
     if (status != DAEX_OK || system.summary.index == 0 ||
         system.summary.index >= DAEX_MAX_DERIVATIVE)
         return status == DAEX_NO_MEMORY ? status : DAEX_OK;

@@ -26,7 +26,8 @@ daex_status daex_initial_span_find(daex_context *ctx, const daex_model *model,
 /* Cut down by the DAE's own constraints too, which takes a decoupling. *found is false where that
  * can make no difference, would take too long, or fails. */
 daex_status daex_initial_span_find_consistent(daex_context *ctx, const daex_model *model,
-                                              daex_initial_span *starts, bool *found);
+                                              double rank_tolerance, daex_initial_span *starts,
+                                              bool *found);
 
 /* Under `start projected` the reduced model states the set before its projection, so the stated
  * values must agree too. This splits where they do not. */

@@ -8,6 +8,11 @@
 
 #include <string.h>
 
+typedef struct request {
+    daex_reduce_options options;
+    double rank_tolerance;
+} request;
+
 void daex_reduction_free(daex_reduction *reduction)
 {
     if (!reduction)
@@ -49,8 +54,8 @@ static daex_status build(daex_context *ctx, daex_equivalence *search, bool warn,
         DAEX_TRY(daex_quotient_build(ctx, model, &search->partition, &search->proof, *reduced,
                                      variable_of));
         bool matters;
-        DAEX_TRY(
-            daex_cancellation_matters(ctx, (*reduced)->dae, search->proof.worst_loss, &matters));
+        DAEX_TRY(daex_cancellation_matters(ctx, (*reduced)->dae, search->resolvent.rank_tolerance,
+                                           search->proof.worst_loss, &matters));
         if (!matters)
             return DAEX_OK;
         daex_model_free(*reduced);
@@ -68,13 +73,15 @@ static daex_status build(daex_context *ctx, daex_equivalence *search, bool warn,
 
 /* Reduces the result so far, or the original if there is none yet. Only the last stage reports,
  * and an earlier one that merges nothing leaves no result. */
-static daex_status run_stage(daex_context *ctx, const daex_model *original,
-                             const daex_reduce_options *options, const daex_refiner *refiner,
-                             daex_reduction *result)
+static daex_status run_stage(daex_context *ctx, const daex_model *original, const request *wanted,
+                             const daex_refiner *refiner, daex_reduction *result)
 {
     const daex_model *model = result->model ? result->model : original;
-    const bool last = !refiner || options->method == DAEX_REDUCE_REFINE;
-    DAEX_AUTO(daex_equivalence) search = {.model = model, .options = options, .refiner = refiner};
+    const bool last = !refiner || wanted->options.method == DAEX_REDUCE_REFINE;
+    DAEX_AUTO(daex_equivalence) search = {.model = model,
+                                          .options = &wanted->options,
+                                          .refiner = refiner,
+                                          .resolvent.rank_tolerance = wanted->rank_tolerance};
     DAEX_TRY(daex_equivalence_find(ctx, &search));
     if (last)
         DAEX_TRY(daex_equivalence_report(ctx, &search, &result->prevented));
@@ -103,14 +110,14 @@ static bool refinement_may_pay(const daex_dae *dae)
     return dae->E.entries >= dae->A.rows / MOST_VARIABLES_PER_STATE;
 }
 
-static daex_status run_refinement(daex_context *ctx, const daex_model *model,
-                                  const daex_reduce_options *options, daex_reduction *result)
+static daex_status run_refinement(daex_context *ctx, const daex_model *model, const request *wanted,
+                                  daex_reduction *result)
 {
     DAEX_AUTO(daex_refiner) refiner = {0};
     DAEX_TRY(daex_refiner_init(ctx, model->dae, &refiner));
     if (refiner.applies)
-        return run_stage(ctx, model, options, &refiner, result);
-    if (options->method == DAEX_REDUCE_AUTO)
+        return run_stage(ctx, model, wanted, &refiner, result);
+    if (wanted->options.method == DAEX_REDUCE_AUTO)
         return DAEX_OK;
     return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                         "refinement needs a semi-explicit model of index 0 or 1, but %s" DAEX_HINT
@@ -141,15 +148,16 @@ static daex_status list_merged(daex_context *ctx, const daex_symbols *symbols,
 }
 
 static daex_status reduce(daex_context *ctx, const daex_model *model,
-                          const daex_reduce_options *options, daex_reduction *result)
+                          const daex_reduce_options *options, double rank_tolerance,
+                          daex_reduction *result)
 {
     DAEX_TRY(check_request(ctx, model, options));
     daex_progress(ctx, "reduce", 0);
     DAEX_TRY(DAEX_NEW(ctx, result->block, model->symbols.variables.count));
     for (int i = 0; i < model->symbols.variables.count; i++)
         result->block[i] = i;
-    daex_reduce_options settled = *options;
-    settled.any_start =
+    request settled = {*options, rank_tolerance};
+    settled.options.any_start =
         (options->any_start && daex_specification_asks_for_analysis(&model->spec)) ||
         daex_start_is_stated(model);
     if (options->method == DAEX_REDUCE_REFINE ||
@@ -157,7 +165,7 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
         DAEX_TRY(run_refinement(ctx, model, &settled, result));
     if (options->method != DAEX_REDUCE_REFINE)
         DAEX_TRY(run_stage(ctx, model, &settled, NULL, result));
-    result->conditional = !settled.any_start &&
+    result->conditional = !settled.options.any_start &&
                           result->model->symbols.variables.count < model->symbols.variables.count;
     if (result->conditional)
         daex_report(ctx, DAEX_WARNING, model->dae->place,
@@ -166,15 +174,23 @@ static daex_status reduce(daex_context *ctx, const daex_model *model,
     return list_merged(ctx, &model->symbols, result);
 }
 
-daex_status daex_reduce(daex_context *ctx, const daex_model *model,
-                        const daex_reduce_options *options, daex_reduction **reduction)
+daex_status daex_reduce_with(daex_context *ctx, const daex_model *model,
+                             const daex_reduce_options *options,
+                             const daex_decouple_options *decoupling, daex_reduction **reduction)
 {
     static const daex_reduce_options defaults = {0};
     DAEX_TRY(DAEX_NEW(ctx, *reduction, 1));
-    const daex_status status = reduce(ctx, model, options ? options : &defaults, *reduction);
+    const daex_status status = reduce(ctx, model, options ? options : &defaults,
+                                      decoupling ? decoupling->rank_tolerance : 0, *reduction);
     if (status != DAEX_OK) {
         daex_reduction_free(*reduction);
         *reduction = NULL;
     }
     return status;
+}
+
+daex_status daex_reduce(daex_context *ctx, const daex_model *model,
+                        const daex_reduce_options *options, daex_reduction **reduction)
+{
+    return daex_reduce_with(ctx, model, options, NULL, reduction);
 }

@@ -102,10 +102,10 @@ static daex_status try_shift(daex_context *ctx, daex_resolvent *resolvent, doubl
 }
 
 /* The decoupling decides whether the pencil is singular, and names the cause. */
-static daex_status require_regular(daex_context *ctx, const daex_dae *dae)
+static daex_status require_regular(daex_context *ctx, const daex_resolvent *resolvent)
 {
     DAEX_AUTO(daex_decoupled) system = {0};
-    return daex_decoupled_build(ctx, dae, 0, &system);
+    return daex_decoupled_build(ctx, resolvent->dae, resolvent->rank_tolerance, &system);
 }
 
 daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_resolvent *resolvent)
@@ -129,7 +129,7 @@ daex_status daex_resolvent_init(daex_context *ctx, const daex_dae *dae, daex_res
         least = fmin(least, error);
     }
     if (least > SUSPECT_ERROR)
-        DAEX_TRY(require_regular(ctx, dae));
+        DAEX_TRY(require_regular(ctx, resolvent));
     DAEX_TRY(try_shift(ctx, resolvent, best, &least));
     if (isinf(least))
         return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->place,

@@ -13,6 +13,7 @@ enum {
 };
 
 typedef struct daex_resolvent {
+    double rank_tolerance; /* for a decoupling; set by the owner, before daex_resolvent_init */
     const daex_dae *dae;
     daex_balance units;
     double shift;
