@@ -6,6 +6,7 @@
  * rounding, the result is the box hull. */
 #include "base/memory.h"
 #include "initial/initial_set.h"
+#include "polyhedra/image.h"
 #include "polyhedra/polyhedron.h"
 
 #include <float.h>
@@ -72,21 +73,6 @@ static daex_status graph_of(daex_context *ctx, const daex_initial_set *start, in
     return daex_constraints_from_affine(ctx, &links, zero, size, graph);
 }
 
-/* Widens each bound that the set passes by more than rounding. */
-static daex_status cover_set(daex_context *ctx, const daex_initial_set *start, daex_region *region,
-                             const daex_bound *hull, daex_constraints *out, bool *exact)
-{
-    const daex_sparse *m = &out->matrix;
-    DAEX_AUTO(daex_sparse) rows = {0};
-    DAEX_OWNED daex_bound *range = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, range, m->rows));
-    DAEX_TRY(daex_sparse_product(ctx, m, &start->map, &rows));
-    DAEX_TRY(daex_region_ranges(ctx, region, &rows, range));
-    for (int i = 0; i < m->rows; i++)
-        *exact &= daex_constraints_cover(out, i, range[i], hull);
-    return DAEX_OK;
-}
-
 /* A column in which the point can move a little, and which only one equality holds. */
 static void find_movable(const daex_constraints *set, const double *point, int *holders)
 {
@@ -125,27 +111,6 @@ static daex_status cover_point(daex_context *ctx, const double *point, daex_cons
     return DAEX_OK;
 }
 
-/* Whether each state ranges over the constraints as it does over the set, whose box is `hull`. */
-static daex_status compare_ranges(daex_context *ctx, const daex_constraints *set,
-                                  const daex_bound *hull, bool *same)
-{
-    const int states = set->matrix.cols;
-    DAEX_AUTO(daex_sparse) identity = {0};
-    DAEX_OWNED daex_bound *range = NULL;
-    bool empty = true;
-    DAEX_TRY(daex_sparse_identity(ctx, states, &identity));
-    DAEX_TRY(DAEX_NEW(ctx, range, states));
-    const daex_status status = daex_polyhedron_ranges(ctx, set, &identity, range, &empty);
-    *same = status == DAEX_OK && !empty;
-    for (int i = 0; *same && i < states; i++) {
-        const double size = fabs(hull[i].lower) + fabs(hull[i].upper);
-        const double gap =
-            fabs(range[i].lower - hull[i].lower) + fabs(range[i].upper - hull[i].upper);
-        *same = gap <= DAEX_MOST_ROW_ERROR * size;
-    }
-    return status == DAEX_UNDECIDED ? DAEX_OK : status;
-}
-
 daex_status daex_initial_set_constraints(daex_context *ctx, const daex_augmented *augmented,
                                          const daex_initial_set *start, daex_constraints *out,
                                          bool *exact)
@@ -154,26 +119,25 @@ daex_status daex_initial_set_constraints(daex_context *ctx, const daex_augmented
     DAEX_AUTO(daex_region) region = {0};
     DAEX_AUTO(daex_constraints) graph = {0};
     DAEX_OWNED double *point = NULL;
-    DAEX_OWNED daex_bound *hull = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, hull, augmented->size));
+    DAEX_AUTO(daex_image) image = {0};
     DAEX_TRY(daex_initial_set_region(ctx, start, &region));
-    DAEX_TRY(daex_region_ranges(ctx, &region, &start->map, hull));
+    DAEX_TRY(daex_image_find(ctx, &region, &start->map, &image));
     DAEX_TRY(graph_of(ctx, start, states, &graph));
     DAEX_TRY(daex_polyhedron_eliminate(ctx, &graph, states, out, exact));
     if (*exact) {
         DAEX_TRY(DAEX_NEW(ctx, point, augmented->size));
         DAEX_TRY(daex_initial_set_centre(ctx, start, point));
-        DAEX_TRY(cover_set(ctx, start, &region, hull, out, exact));
+        DAEX_TRY(daex_image_cover(ctx, &image, out, exact));
         DAEX_TRY(cover_point(ctx, point, out));
     }
     if (*exact && states <= MAX_COMPARED_STATES)
-        DAEX_TRY(compare_ranges(ctx, out, hull, exact));
+        DAEX_TRY(daex_image_compare_hull(ctx, &image, out, exact));
     if (*exact)
         return DAEX_OK;
 
     daex_constraints_clear(out);
     out->matrix.cols = states;
     for (int i = 0; i < states; i++)
-        DAEX_TRY(daex_constraints_bound(ctx, out, i, hull[i]));
+        DAEX_TRY(daex_constraints_bound(ctx, out, i, image.hull[i]));
     return DAEX_OK;
 }

@@ -87,26 +87,3 @@ daex_status daex_constraints_append(daex_context *ctx, daex_constraints *set,
         DAEX_TRY(daex_constraints_copy_row(ctx, set, more, i, 0));
     return DAEX_OK;
 }
-
-static double finite_size(daex_bound bound)
-{
-    return fmax(isfinite(bound.lower) ? fabs(bound.lower) : 0,
-                isfinite(bound.upper) ? fabs(bound.upper) : 0);
-}
-
-bool daex_constraints_cover(daex_constraints *set, int row, daex_bound range,
-                            const daex_bound *hull)
-{
-    const daex_sparse *m = &set->matrix;
-    daex_bound *bound = &set->bound[row];
-    double size = finite_size(*bound);
-    for (int p = m->start[row]; p < m->start[row + 1]; p++)
-        size += fabs(m->value[p]) * finite_size(hull[m->column[p]]);
-    const double below = range.lower < bound->lower ? bound->lower - range.lower : 0;
-    const double above = range.upper > bound->upper ? range.upper - bound->upper : 0;
-    if (below > DAEX_CONSTRAINT_SLACK * size)
-        bound->lower = range.lower;
-    if (above > DAEX_CONSTRAINT_SLACK * size)
-        bound->upper = range.upper;
-    return fmax(below, above) <= DAEX_AGREEMENT * size;
-}

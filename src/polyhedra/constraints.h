@@ -44,9 +44,4 @@ daex_status daex_constraints_from_affine(daex_context *ctx, const daex_sparse *r
 daex_status daex_constraints_append(daex_context *ctx, daex_constraints *set,
                                     const daex_constraints *more);
 
-/* Widens a row's bound to a range that passes it by more than rounding, for terms as large as the
- * box `hull` makes them. Returns false if the two did not even agree. */
-bool daex_constraints_cover(daex_constraints *set, int row, daex_bound range,
-                            const daex_bound *hull);
-
 #endif

@@ -2,6 +2,7 @@
  * Fourier-Motzkin elimination, with linear programs to drop the redundant rows. */
 #include "base/memory.h"
 #include "linalg/accumulator.h"
+#include "polyhedra/image.h"
 #include "polyhedra/polyhedron.h"
 #include "polyhedra/region.h"
 
@@ -214,23 +215,6 @@ daex_status daex_polyhedron_eliminate(daex_context *ctx, const daex_constraints 
     return *done ? daex_constraints_append(ctx, out, &self.set) : DAEX_OK;
 }
 
-/* Widens each bound of a projection that the set itself passes. */
-static daex_status cover(daex_context *ctx, daex_region *region, daex_constraints *out, bool *exact)
-{
-    const daex_sparse *m = &out->matrix;
-    DAEX_AUTO(daex_sparse) columns = {0};
-    DAEX_OWNED daex_bound *range = NULL;
-    DAEX_OWNED daex_bound *hull = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, range, m->rows));
-    DAEX_TRY(DAEX_NEW(ctx, hull, m->cols));
-    DAEX_TRY(daex_sparse_identity(ctx, m->cols, &columns));
-    DAEX_TRY(daex_region_ranges(ctx, region, &columns, hull));
-    DAEX_TRY(daex_region_ranges(ctx, region, m, range));
-    for (int i = 0; i < m->rows; i++)
-        *exact &= daex_constraints_cover(out, i, range[i], hull);
-    return DAEX_OK;
-}
-
 daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *set, int kept,
                                     daex_constraints *out, bool *exact)
 {
@@ -241,5 +225,12 @@ daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *s
     if (region.form.empty)
         return daex_constraints_end_row(ctx, out, (daex_bound){.lower = 1, .upper = INFINITY});
     DAEX_TRY(daex_polyhedron_eliminate(ctx, set, kept, out, exact));
-    return *exact ? cover(ctx, &region, out, exact) : enclose(ctx, set, &region, kept, out);
+    if (!*exact)
+        return enclose(ctx, set, &region, kept, out);
+
+    DAEX_AUTO(daex_sparse) identity = {0};
+    DAEX_AUTO(daex_image) shadow = {0};
+    DAEX_TRY(daex_sparse_identity(ctx, kept, &identity));
+    DAEX_TRY(daex_image_find(ctx, &region, &identity, &shadow));
+    return daex_image_cover(ctx, &shadow, out, exact);
 }
