@@ -22,14 +22,14 @@ daex_status cli_read(cli_call *call)
     if (!call->operand)
         return cli_fail(call, "no model given; usage: daex %s %s", call->command->name,
                         call->command->usage);
-    CLI_TRY(protect_operand(call));
+
     const char **settings;
     daex_read_options options = {0};
     CLI_TRY(cli_values(call, "set", &settings, &options.setting_count));
     options.settings = settings;
     const daex_status status = daex_model_read(call->ctx, call->operand, &options, &call->model);
     free(settings);
-    return status;
+    return status == DAEX_OK ? protect_operand(call) : status;
 }
 
 daex_status cli_load(cli_call *call)
