@@ -37,6 +37,9 @@
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
 
+/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than this. */
+#define DAEX_MOST_FORCED_ERROR 1e-2
+
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
  * a small one, and should not loosen the whole row by more than this. */
 #define DAEX_MOST_ROW_ERROR DAEX_ROUNDOFFS(9e8)
@@ -56,8 +59,7 @@
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
 
-/* ---- Integration. A step's error is one of truncation, so its bound is a choice, far above u.
- * ---- */
+/* ---- Integration. A step's error is one of truncation, so its bound is far above u. ---- */
 
 /* For Radau's estimate, the highest term of its collocation polynomial. The error is some 50 times
  * smaller within a step, and far smaller at its end, so it is about DAEX_AGREEMENT. */
@@ -91,6 +93,20 @@
 /* A relation among r rows may miss by r^2 times DAEX_ENTRY_ERROR, and never by more than 128 may.
  */
 #define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
+/* The residual of a solve only samples its backward error, so it counts this many times. */
+#define DAEX_RESIDUAL_WEIGHT 1024
+/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the rounding
+ * noise for zero or reports that the rank is undecided. */
+#define DAEX_HARMLESS_LOSS (DAEX_CLEAR_MARGIN / DAEX_NOISE_MARGIN)
+
+/* ---- Proper orthogonal decomposition ---- */
+
+/* A simulation's error is at least these shares of the largest singular value of its snapshots, and
+ * of the norm of its states. No mode is taken from below them. */
+#define DAEX_POD_MOTION_NOISE (DAEX_AGREEMENT / 10)
+#define DAEX_POD_STATE_NOISE (DAEX_AGREEMENT / 100)
+/* Two values of a run that differ by less are one: an input is constant, or a start is centred. */
+#define DAEX_POD_SAME_VALUE DAEX_INSIGNIFICANT
 
 /* ---- Underflow. These are absolute, and keep out subnormal numbers, which are slow. ---- */
 

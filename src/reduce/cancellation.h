@@ -6,9 +6,7 @@
 
 #include "model/dae.h"
 
-/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the
- * rounding noise for zero or reports that the rank is undecided. */
-#define DAEX_HARMLESS_LOSS 1e4
+
 
 /* Rounds a sum to a far shorter decimal if one lies within its rounding error. `size` is sum
  * |term|. */

@@ -18,8 +18,7 @@ static const double GOOD_ERROR = 0x1p-14, SUSPECT_ERROR = 0x1p-2;
 /* As shares of the pencil's natural rate. A slow shift lets one solve reach far along a line. */
 static const double SHIFTS[] = {0.0173, 1.31, 57.7};
 
-/* The residual of a solve only samples its backward error, so it counts this many times. */
-static const double RESIDUAL_WEIGHT = 0x1p10;
+
 
 enum {
     MOST_PASSES = 4,  /* over one solution; each compares within the blocks that the last left */
@@ -55,7 +54,7 @@ static void solve(daex_resolvent *resolvent)
             size += fabs(k->value[p] * x[k->column[p]]);
         }
         resolvent->side_error[i] +=
-            DAEX_RESOLVENT_ERROR * size + RESIDUAL_WEIGHT * fabs(residual) + DAEX_TINY_SUM;
+            DAEX_RESOLVENT_ERROR * size + DAEX_RESIDUAL_WEIGHT * fabs(residual) + DAEX_TINY_SUM;
     }
     for (int s = 0; s < DAEX_ERROR_SAMPLES; s++) {
         double *sample = resolvent->error[s];

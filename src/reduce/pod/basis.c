@@ -12,9 +12,7 @@ enum {
     BALANCING_SWEEPS = 30, /* they start from the factors that are rounded to powers of two */
 };
 
-/* A simulation's error is at least these shares of the largest singular value of its snapshots, and
- * of the norm of its states. */
-static const double MOTION_NOISE = 1e-10, STATE_NOISE = 1e-11;
+
 
 void daex_pod_basis_clear(daex_pod_basis *basis)
 {
@@ -106,9 +104,9 @@ static int count_significant(const daex_svd *svd, const daex_dense *start, int s
     for (int i = 0; i < start->rows; i++)
         squares += start->value[i] * start->value[i];
     const double states = sqrt(squares * snapshots);
-    if (svd->count == 0 || svd->values[0] <= 100 * STATE_NOISE * states)
+    if (svd->count == 0 || svd->values[0] <= 100 * DAEX_POD_STATE_NOISE * states)
         return 0;
-    const double noise = fmax(MOTION_NOISE * svd->values[0], STATE_NOISE * states);
+    const double noise = fmax(DAEX_POD_MOTION_NOISE * svd->values[0], DAEX_POD_STATE_NOISE * states);
     int size = 0;
     while (size < svd->count && size < order && size < LARGEST_ORDER && svd->values[size] > noise)
         size++;

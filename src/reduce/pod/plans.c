@@ -12,8 +12,7 @@ static const double RAMP_SHARE = 0.05;
 /* As shares of the horizon: when the first ramp begins, the span in which the others begin, and the
  * length of each. The last one then leaves time for its response. */
 static const double FIRST_RAMP = 0.05, RAMP_SPAN = 0.6, RAMP_LENGTH = 0.2;
-/* An input that changes by less than this share of its value is constant. */
-static const double CONSTANT_INPUT = 1e-12;
+
 
 void daex_pod_plan_clear(daex_pod_plan *plan)
 {
@@ -93,7 +92,7 @@ static bool inputs_vary(const daex_pod_run *run)
     for (int k = 1; k < run->u.cols; k++)
         for (int i = 0; i < run->u.rows; i++)
             if (fabs(daex_dense_column(&run->u, k)[i] - run->u.value[i]) >
-                CONSTANT_INPUT * fabs(run->u.value[i]))
+                DAEX_POD_SAME_VALUE * fabs(run->u.value[i]))
                 return true;
     return false;
 }

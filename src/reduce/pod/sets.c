@@ -7,8 +7,7 @@
 
 #include <math.h>
 
-/* A start is at the middle of a range if it is within this share of its size from there. */
-static const double CENTRED = 1e-12;
+
 
 /* z = W^T E (T xi - origin) as rows over the start's parameters, and a constant for each. */
 static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
@@ -47,7 +46,7 @@ static daex_status enclose_signals(daex_context *ctx, daex_pod_source *source,
         const double below = start - range[k].lower, above = range[k].upper - start;
         const bool has_drive =
             model->spec.drive && model->spec.drive[signal.input].waveform != DAEX_WAVE_NONE;
-        if (has_drive || fabs(above - below) <= CENTRED * (above + below + fabs(start)))
+        if (has_drive || fabs(above - below) <= DAEX_POD_SAME_VALUE * (above + below + fabs(start)))
             continue;
         range[k].lower = start - fmax(below, above);
         range[k].upper = start + fmax(below, above);
