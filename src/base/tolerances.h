@@ -37,7 +37,8 @@
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
 
-/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than this. */
+/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than
+ * this. */
 #define DAEX_MOST_FORCED_ERROR 1e-2
 
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
@@ -95,8 +96,8 @@
 #define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
 /* The residual of a solve only samples its backward error, so it counts this many times. */
 #define DAEX_RESIDUAL_WEIGHT 1024
-/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the rounding
- * noise for zero or reports that the rank is undecided. */
+/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the
+ * rounding noise for zero or reports that the rank is undecided. */
 #define DAEX_HARMLESS_LOSS (DAEX_CLEAR_MARGIN / DAEX_NOISE_MARGIN)
 
 /* ---- Proper orthogonal decomposition ---- */

@@ -40,7 +40,9 @@ daex_stochastic_pencil daex_bordered_pencil(const daex_decoupled *system, daex_s
 static inline double daex_bordered_tolerance(const daex_bordered *factors, double usual)
 {
     const double neglected = factors->noise.zero * factors->noise.data;
-    return factors->forced ? fmax(usual, fmin(DAEX_CLEAR_MARGIN * neglected, DAEX_MOST_FORCED_ERROR)) : usual;
+    return factors->forced
+               ? fmax(usual, fmin(DAEX_CLEAR_MARGIN * neglected, DAEX_MOST_FORCED_ERROR))
+               : usual;
 }
 
 /* ---- bordered.c: from the constraints of both sides to the factors, F and the states ---- */

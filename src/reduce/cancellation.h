@@ -6,8 +6,6 @@
 
 #include "model/dae.h"
 
-
-
 /* Rounds a sum to a far shorter decimal if one lies within its rounding error. `size` is sum
  * |term|. */
 double daex_cancellation_round(double sum, double size);

@@ -18,8 +18,6 @@ static const double GOOD_ERROR = 0x1p-14, SUSPECT_ERROR = 0x1p-2;
 /* As shares of the pencil's natural rate. A slow shift lets one solve reach far along a line. */
 static const double SHIFTS[] = {0.0173, 1.31, 57.7};
 
-
-
 enum {
     MOST_PASSES = 4,  /* over one solution; each compares within the blocks that the last left */
     COLUMN_GROUPS = 8 /* the most solves that are spent on the columns of one matrix */

@@ -12,8 +12,6 @@ enum {
     BALANCING_SWEEPS = 30, /* they start from the factors that are rounded to powers of two */
 };
 
-
-
 void daex_pod_basis_clear(daex_pod_basis *basis)
 {
     daex_dense_clear(&basis->states);
@@ -106,7 +104,8 @@ static int count_significant(const daex_svd *svd, const daex_dense *start, int s
     const double states = sqrt(squares * snapshots);
     if (svd->count == 0 || svd->values[0] <= 100 * DAEX_POD_STATE_NOISE * states)
         return 0;
-    const double noise = fmax(DAEX_POD_MOTION_NOISE * svd->values[0], DAEX_POD_STATE_NOISE * states);
+    const double noise =
+        fmax(DAEX_POD_MOTION_NOISE * svd->values[0], DAEX_POD_STATE_NOISE * states);
     int size = 0;
     while (size < svd->count && size < order && size < LARGEST_ORDER && svd->values[size] > noise)
         size++;

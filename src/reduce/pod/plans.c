@@ -13,7 +13,6 @@ static const double RAMP_SHARE = 0.05;
  * length of each. The last one then leaves time for its response. */
 static const double FIRST_RAMP = 0.05, RAMP_SPAN = 0.6, RAMP_LENGTH = 0.2;
 
-
 void daex_pod_plan_clear(daex_pod_plan *plan)
 {
     daex_drives_free(plan->drive, plan->inputs);

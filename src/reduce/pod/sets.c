@@ -7,8 +7,6 @@
 
 #include <math.h>
 
-
-
 /* z = W^T E (T xi - origin) as rows over the start's parameters, and a constant for each. */
 static daex_status project_map(daex_context *ctx, const daex_pod_source *source,
                                const daex_initial_set *start, daex_sparse *rows,
