@@ -1,12 +1,17 @@
-/* The isothermal Euler equations on a network, by the midpoint rule. For a segment from a to b,
- * of length L, diameter D, area S and rise h, with c^2 = Rs T and pressures in Pa:
+/* The isothermal Euler equations on a network, by finite volumes on a staggered grid: a segment
+ * carries a flow, and a junction stores the gas of half of each segment that meets there. For a
+ * segment from a to b, of length L, diameter D, area S and rise h, with c^2 = Rs T and pressures in
+ * Pa, and for a junction of volume V:
  *
- *     (pa + pb)' = -4 c^2 / (S L) dq
  *     q' = S / L (pa - pb) - g S h / (2 c^2 L) (pa + pb) - lambda c^2 / (D S) q |q| / (pa + pb)
+ *     V / c^2 p' = the flows that arrive, less those that leave
  *
- * q - dq flows in at a and q + dq flows out at b. At each junction the flows balance, or a supply
- * sets the pressure. The model's pressures are in bar. Equation i goes with variable i: the dq, the
- * q, the flows through the compressors, then the pressures. */
+ * A segment loses gas at the rate 2 dq, its share of what its two junctions lose. The midpoint
+ * rule, which stores by pa + pb, will not do: a pressure that alternates along a pipe stores
+ * nothing there, so the pipe passes on the fastest waves undamped, and pipes in series resonate.
+ *
+ * The model's pressures are in bar. Equation i goes with variable i: the dq, the q, the flows
+ * through the compressors, then the pressures. */
 #include "base/memory.h"
 #include "read/gas/network.h"
 
@@ -23,20 +28,25 @@ typedef struct assembly {
     daex_symbols *symbols;
     daex_dae *dae;
     daex_triplets E, A, B, C, D, weights;
+    daex_triplets stores; /* segments x variables: the kg/bar of a segment that a junction holds */
     daex_text text; /* of the name or term being added, built without the slow printf */
     int segments;
     int *pressure; /* for each node, the variable */
     int *supply;   /* for each variable that is a supply's pressure, 1 + its number; else 0 */
+    bool *outlet;  /* for each variable, whether it is a pressure that a compressor sets */
+    double *capacity; /* for each variable, the kg/bar that its junction stores */
 } assembly;
 
 static void assembly_clear(assembly *s)
 {
-    daex_triplets *const lists[] = {&s->E, &s->A, &s->B, &s->C, &s->D, &s->weights};
+    daex_triplets *const lists[] = {&s->E, &s->A, &s->B, &s->C, &s->D, &s->weights, &s->stores};
     for (int i = 0; i < DAEX_LENGTH(lists); i++)
         daex_triplets_clear(lists[i]);
     daex_text_clear(&s->text);
     free(s->pressure);
     free(s->supply);
+    free(s->outlet);
+    free(s->capacity);
 }
 
 static double segments_of(const assembly *s, const daex_gas_edge *edge)
@@ -109,6 +119,7 @@ static daex_status name_variables(assembly *s)
             DAEX_TRY(add_variable(s, "p", node->id, 0, network->edge[node->edge].place));
         if (daex_gas_is_supply(node))
             s->supply[s->pressure[i]] = ++supplies;
+        s->outlet[s->pressure[i]] |= node->compressor >= 0;
     }
     return DAEX_OK;
 }
@@ -152,29 +163,39 @@ static daex_status add_arrival(assembly *s, int junction, int flow, double sign)
     return daex_triplets_add(s->ctx, &s->A, junction, flow, sign);
 }
 
+/* A junction whose pressure is set stores nothing, or its flow would need the input's derivative.
+ * A supply fills its half of a segment unseen. The half at a compressor's outlet goes to the other
+ * end, so that all of the gas passes through the compressor. */
+static daex_status add_store(assembly *s, int segment, int junction, int other, double capacity)
+{
+    if (s->supply[junction] || s->outlet[junction])
+        return DAEX_OK;
+    const double held = s->outlet[other] ? capacity : capacity / 2;
+    s->capacity[junction] += held;
+    return daex_triplets_add(s->ctx, &s->stores, segment, junction, held);
+}
+
 static daex_status add_segment(assembly *s, const daex_gas_edge *pipe, int a, int b)
 {
     const int dq = s->dae->terms.text.count, q = s->segments + dq;
     const double c2 = s->physics->sound_squared, length = pipe->length / segments_of(s, pipe);
     const double area = M_PI / 4 * pipe->diameter * pipe->diameter;
     const double root = 2 * log10(pipe->diameter / pipe->roughness) + 1.138; /* Nikuradse */
-    const double storage = 4 * c2 / (area * length * bar), push = area * bar / length;
+    const double capacity = area * length * bar / c2, push = area * bar / length;
     const double weight = gravity * area * bar * pipe->rise / (2 * c2 * pipe->length);
     const double friction = s->physics->friction * c2 / (root * root * pipe->diameter * area * bar);
-    if (!isnormal(storage) || !isnormal(push) || !isnormal(friction) || !isfinite(weight))
+    if (!isnormal(capacity) || !isnormal(push) || !isnormal(friction) || !isfinite(weight))
         return DAEX_FAIL_AT(
             s->ctx, DAEX_BAD_INPUT, pipe->place,
             "this pipe's numbers, with T0 and Rs, are beyond the range of a double");
     const int ends[] = {a, b};
     for (int i = 0; i < 2; i++) {
         const double arriving = i == 0 ? -1 : 1;
-        DAEX_TRY(daex_triplets_add(s->ctx, &s->E, dq, ends[i], 1));
         DAEX_TRY(daex_triplets_add(s->ctx, &s->A, q, ends[i], -arriving * push - weight));
         DAEX_TRY(add_arrival(s, ends[i], q, arriving));
-        if (!s->supply[ends[i]])
-            DAEX_TRY(add_arrival(s, ends[i], dq, 1));
+        DAEX_TRY(add_store(s, dq, ends[i], ends[1 - i], capacity));
     }
-    DAEX_TRY(daex_triplets_add(s->ctx, &s->A, dq, dq, -storage));
+    DAEX_TRY(daex_triplets_add(s->ctx, &s->A, dq, dq, 2));
     DAEX_TRY(daex_triplets_add(s->ctx, &s->E, q, q, 1));
     DAEX_TRY(daex_triplets_add(s->ctx, &s->weights, q, dq, -friction));
     return add_friction(s, q, a, b, pipe->place);
@@ -240,13 +261,37 @@ static daex_status add_boundary(assembly *s)
     return DAEX_OK;
 }
 
+/* Gives each junction its capacity, and turns the stores into shares of that. */
+static daex_status add_capacities(assembly *s, int variables)
+{
+    for (int j = 0; j < variables; j++)
+        if (s->capacity[j] > 0)
+            DAEX_TRY(daex_triplets_add(s->ctx, &s->E, j, j, s->capacity[j]));
+    for (size_t k = 0; k < s->stores.count; k++)
+        s->stores.items[k].value /= s->capacity[s->stores.items[k].column];
+    return DAEX_OK;
+}
+
+/* Builds A or B. The equation of dq is 0 = 2 dq + its shares of the junctions' balances, and so
+ * holds no derivative. */
+static daex_status build_with_shares(assembly *s, const daex_sparse *shares, daex_triplets *entries,
+                                     int columns, daex_sparse *out)
+{
+    DAEX_AUTO(daex_sparse) own = {0};
+    DAEX_AUTO(daex_sparse) shared = {0};
+    DAEX_TRY(daex_sparse_from_triplets(s->ctx, entries, shares->rows, columns, &own));
+    DAEX_TRY(daex_sparse_product(s->ctx, shares, &own, &shared));
+    return daex_sparse_sum(s->ctx, 1, &own, 1, &shared, out);
+}
+
 /* The largest lists get their room at once, which spares copying them as they grow. */
 static daex_status make_room(assembly *s)
 {
     daex_terms *terms = &s->dae->terms;
     const size_t segments = (size_t)s->segments;
-    DAEX_TRY(DAEX_RESERVE(s->ctx, s->E.items, s->E.capacity, 3 * segments));
-    DAEX_TRY(DAEX_RESERVE(s->ctx, s->A.items, s->A.capacity, 7 * segments));
+    DAEX_TRY(DAEX_RESERVE(s->ctx, s->E.items, s->E.capacity, 2 * segments));
+    DAEX_TRY(DAEX_RESERVE(s->ctx, s->stores.items, s->stores.capacity, 2 * segments));
+    DAEX_TRY(DAEX_RESERVE(s->ctx, s->A.items, s->A.capacity, 5 * segments));
     DAEX_TRY(DAEX_RESERVE(s->ctx, terms->node, terms->node_capacity, 5 * segments));
     return DAEX_RESERVE(s->ctx, terms->term, terms->term_capacity, segments);
 }
@@ -263,15 +308,20 @@ daex_status daex_gas_equations(daex_context *ctx, const daex_gas_network *networ
     DAEX_TRY(count_variables(&s, &n));
     DAEX_TRY(DAEX_NEW(ctx, s.pressure, network->nodes));
     DAEX_TRY(DAEX_NEW(ctx, s.supply, n));
+    DAEX_TRY(DAEX_NEW(ctx, s.outlet, n));
+    DAEX_TRY(DAEX_NEW(ctx, s.capacity, n));
     DAEX_TRY(DAEX_NEW(ctx, dae->equation_place, n));
     dae->terms.arguments.cols = n + m;
     DAEX_TRY(make_room(&s));
     DAEX_TRY(name_variables(&s));
     DAEX_TRY(add_edges(&s));
     DAEX_TRY(add_boundary(&s));
+    DAEX_TRY(add_capacities(&s, n));
+    DAEX_AUTO(daex_sparse) shares = {0};
+    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.stores, n, n, &shares));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &s.E, n, n, &dae->E));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.A, n, n, &dae->A));
-    DAEX_TRY(daex_sparse_from_triplets(ctx, &s.B, n, m + 1, &dae->B));
+    DAEX_TRY(build_with_shares(&s, &shares, &s.A, n, &dae->A));
+    DAEX_TRY(build_with_shares(&s, &shares, &s.B, m + 1, &dae->B));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &s.C, symbols->outputs.count, n, &symbols->C));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &s.D, symbols->outputs.count, m + 1, &symbols->D));
     if (s.segments == 0)
