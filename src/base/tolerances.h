@@ -55,6 +55,9 @@
 #define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
+/* An equilibrium is unstable if the real part of an eigenvalue is above this share of its size.
+ * Rounding splits a double eigenvalue by the square root of u, and this is a hundred times that. */
+#define DAEX_UNSTABLE_SHARE DAEX_ROUNDOFFS(9e9)
 
 /* ---- Integration. A step's error is one of truncation, so its bound is a choice, far above u.
  * ---- */
@@ -65,6 +68,15 @@
 /* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
 #define DAEX_IDA_TOLERANCE 1e-9
 #define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
+/* A state's error is measured against its size, or a floor: this share of what could move it. Times
+ * IDA's tolerance, that is ninety times the rounding error. */
+#define DAEX_FLOOR_SHARE 1e-5
+/* A run is repeated if a floor was above both of these shares: of the size that its state reached,
+ * and of what could move the state in one step. */
+#define DAEX_MOST_FLOOR_SHARE 1e-2
+#define DAEX_MOST_NOISE_FLOOR_SHARE (10 * DAEX_FLOOR_SHARE)
+/* A state below this share of the largest, in balanced units, earns no further run. */
+#define DAEX_NEGLIGIBLE_STATE (DAEX_UNIT_ROUNDOFF * DAEX_UNIT_ROUNDOFF)
 /* A horizon within this many steps of a whole number of them is that number. The quotient of up to
  * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */
 #define DAEX_WHOLE_STEPS DAEX_ROUNDOFFS(9e9)
