@@ -74,6 +74,7 @@ const double *daex_recording_set(daex_recording *recording, int row, double time
 {
     double *entries = recording->values + (size_t)row * (size_t)recording->names.count;
     recording->time[row] = time;
+    memset(entries, 0, (size_t)recording->names.count * sizeof *entries);
     daex_sparse_apply(&recording->columns, 1, values, entries);
     return entries;
 }

@@ -198,6 +198,8 @@ static daex_status compare(daex_context *ctx, daex_recorder *self, int instant,
 {
     const simulation *s = (const simulation *)self;
     const daex_pod_run *full = s->measure->full;
+    if (instant == 0)
+        memset(s->squares, 0, (size_t)full->y.rows * sizeof *s->squares);
     if (instant % full->y_stride != 0)
         return DAEX_OK;
     const double *expected = daex_dense_column(&full->y, instant / full->y_stride);
