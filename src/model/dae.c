@@ -1,5 +1,7 @@
 #include "model/dae.h"
 
+#include "base/number.h"
+
 #include <stdlib.h>
 
 void daex_dae_clear(daex_dae *dae)
@@ -10,6 +12,7 @@ void daex_dae_clear(daex_dae *dae)
     daex_terms_clear(&dae->terms);
     daex_names_clear(&dae->equation_names);
     free(dae->equation_place);
+    free(dae->pressure);
     *dae = (daex_dae){0};
 }
 
@@ -17,6 +20,23 @@ daex_place daex_dae_place(const daex_dae *dae, int equation)
 {
     const bool known = dae->equation_place && dae->equation_place[equation].source;
     return known ? dae->equation_place[equation] : dae->place;
+}
+
+int daex_dae_spent_pressure(const daex_dae *dae, const double *x)
+{
+    for (int j = 0; dae->pressure && j < dae->A.cols; j++)
+        if (dae->pressure[j] && x[j] <= 0)
+            return j;
+    return -1;
+}
+
+daex_status daex_dae_fail_pressure(daex_context *ctx, const daex_dae *dae, int variable, double t)
+{
+    return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, daex_dae_place(dae, variable),
+                        "the pressure %s has fallen to zero at t = %s" DAEX_HINT
+                        "the network runs empty there: raise the supply, lower the demand, or "
+                        "shorten the horizon",
+                        daex_names_at(&dae->symbols->variables, variable), daex_numeral_of(t).text);
 }
 
 daex_status daex_dae_excitation(daex_context *ctx, const daex_dae *dae, daex_sparse *out)

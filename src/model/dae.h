@@ -11,6 +11,9 @@
 typedef struct daex_dae {
     daex_sparse E, A, B;
     daex_terms terms;
+    /* Of a gas network, else NULL: for each variable, whether it is a pressure. The equations hold
+     * only while those are positive. */
+    bool *pressure;
 
     /* These serve messages alone: the matrices give every size. */
     const daex_symbols *symbols;
@@ -44,6 +47,11 @@ static inline bool daex_dae_is_linear(const daex_dae *dae)
 
 /* The line of an equation, or else the file. */
 daex_place daex_dae_place(const daex_dae *dae, int equation);
+
+/* The first variable that is a pressure and is not positive in x, or -1. */
+int daex_dae_spent_pressure(const daex_dae *dae, const double *x);
+/* Ends a run in which that happens at the time t. */
+daex_status daex_dae_fail_pressure(daex_context *ctx, const daex_dae *dae, int variable, double t);
 
 /* [B weights]: what the excitation adds to each equation. */
 daex_status daex_dae_excitation(daex_context *ctx, const daex_dae *dae, daex_sparse *out);
