@@ -29,11 +29,11 @@ typedef struct assembly {
     daex_dae *dae;
     daex_triplets E, A, B, C, D, weights;
     daex_triplets stores; /* segments x variables: the kg/bar of a segment that a junction holds */
-    daex_text text; /* of the name or term being added, built without the slow printf */
-    int segments;
-    int *pressure; /* for each node, the variable */
-    int *supply;   /* for each variable that is a supply's pressure, 1 + its number; else 0 */
-    bool *outlet;  /* for each variable, whether it is a pressure that a compressor sets */
+    daex_text text;       /* of the name or term being added, built without the slow printf */
+    int segments, variables;
+    int *pressure;    /* for each node, the variable */
+    int *supply;      /* for each variable that is a supply's pressure, 1 + its number; else 0 */
+    int *outlet;      /* for each that a compressor sets, 1 + the number of that input; else 0 */
     double *capacity; /* for each variable, the kg/bar that its junction stores */
 } assembly;
 
@@ -55,7 +55,7 @@ static double segments_of(const assembly *s, const daex_gas_edge *edge)
     return edge->kind == DAEX_GAS_PIPE ? fmax(1, ceil(exact * (1 - WHOLE_SEGMENTS))) : 0;
 }
 
-static daex_status count_variables(assembly *s, int *variables)
+static daex_status count_variables(assembly *s)
 {
     double segments = 0, others = s->network->compressors;
     for (int k = 0; k < s->network->edges; k++) {
@@ -70,7 +70,7 @@ static daex_status count_variables(assembly *s, int *variables)
                             "choose a longer segment",
                             DAEX_MAX_DIMENSION);
     s->segments = (int)segments;
-    *variables = (int)(2 * segments + others);
+    s->variables = (int)(2 * segments + others);
     return DAEX_OK;
 }
 
@@ -119,9 +119,20 @@ static daex_status name_variables(assembly *s)
             DAEX_TRY(add_variable(s, "p", node->id, 0, network->edge[node->edge].place));
         if (daex_gas_is_supply(node))
             s->supply[s->pressure[i]] = ++supplies;
-        s->outlet[s->pressure[i]] |= node->compressor >= 0;
     }
+    int input = network->supplies + network->demands;
+    for (int k = 0; k < network->edges; k++)
+        if (network->edge[k].kind == DAEX_GAS_COMPRESSOR)
+            s->outlet[s->pressure[network->edge[k].to]] = ++input;
     return DAEX_OK;
+}
+
+/* The input that sets a pressure, as a symbol, or else the pressure itself. With this the terms
+ * hold only states and inputs, and an integrator need not carry the algebraic variables. */
+static int source_of(const assembly *s, int pressure)
+{
+    const int set = s->supply[pressure] ? s->supply[pressure] : s->outlet[pressure];
+    return set ? s->variables + set - 1 : pressure;
 }
 
 /* The term q*abs(q)/(pa + pb). */
@@ -141,8 +152,9 @@ static daex_status add_friction(assembly *s, int q, int a, int b, daex_place pla
     for (int i = 0; i < DAEX_LENGTH(nodes); i++)
         DAEX_TRY(daex_terms_add_node(s->ctx, terms, nodes[i], &term.root));
     DAEX_TRY(daex_sparse_add_unit_row(s->ctx, arguments, q));
-    DAEX_TRY(daex_sparse_push(s->ctx, arguments, a < b ? a : b, a == b ? 2 : 1));
-    DAEX_TRY(daex_sparse_push(s->ctx, arguments, a < b ? b : a, a == b ? 0 : 1));
+    const int from = source_of(s, a), to = source_of(s, b);
+    DAEX_TRY(daex_sparse_push(s->ctx, arguments, from < to ? from : to, a == b ? 2 : 1));
+    DAEX_TRY(daex_sparse_push(s->ctx, arguments, from < to ? to : from, a == b ? 0 : 1));
     DAEX_TRY(daex_sparse_end_row(s->ctx, arguments));
 
     const daex_names *names = &s->symbols->variables;
@@ -224,7 +236,7 @@ static daex_status set_pressure(assembly *s, int equation, int pressure, int inp
 static daex_status add_edges(assembly *s)
 {
     const daex_gas_network *network = s->network;
-    int flow = 2 * s->segments, input = network->supplies + network->demands;
+    int flow = 2 * s->segments;
     for (int k = 0; k < network->edges; k++) {
         const daex_gas_edge *edge = &network->edge[k];
         if (edge->kind == DAEX_GAS_PIPE)
@@ -232,8 +244,9 @@ static daex_status add_edges(assembly *s)
         if (edge->kind != DAEX_GAS_COMPRESSOR)
             continue;
         DAEX_TRY(add_arrival(s, s->pressure[edge->from], flow, -1));
-        DAEX_TRY(add_arrival(s, s->pressure[edge->to], flow, 1));
-        DAEX_TRY(set_pressure(s, flow++, s->pressure[edge->to], input++));
+        const int outlet = s->pressure[edge->to];
+        DAEX_TRY(add_arrival(s, outlet, flow, 1));
+        DAEX_TRY(set_pressure(s, flow++, outlet, s->outlet[outlet] - 1));
     }
     return DAEX_OK;
 }
@@ -262,9 +275,9 @@ static daex_status add_boundary(assembly *s)
 }
 
 /* Gives each junction its capacity, and turns the stores into shares of that. */
-static daex_status add_capacities(assembly *s, int variables)
+static daex_status add_capacities(assembly *s)
 {
-    for (int j = 0; j < variables; j++)
+    for (int j = 0; j < s->variables; j++)
         if (s->capacity[j] > 0)
             DAEX_TRY(daex_triplets_add(s->ctx, &s->E, j, j, s->capacity[j]));
     for (size_t k = 0; k < s->stores.count; k++)
@@ -304,19 +317,22 @@ daex_status daex_gas_equations(daex_context *ctx, const daex_gas_network *networ
     DAEX_AUTO(assembly) s = {
         .ctx = ctx, .network = network, .physics = physics, .symbols = symbols, .dae = dae};
     const int m = symbols->inputs.count;
-    int n = 0;
-    DAEX_TRY(count_variables(&s, &n));
+    DAEX_TRY(count_variables(&s));
+    const int n = s.variables;
     DAEX_TRY(DAEX_NEW(ctx, s.pressure, network->nodes));
     DAEX_TRY(DAEX_NEW(ctx, s.supply, n));
     DAEX_TRY(DAEX_NEW(ctx, s.outlet, n));
     DAEX_TRY(DAEX_NEW(ctx, s.capacity, n));
     DAEX_TRY(DAEX_NEW(ctx, dae->equation_place, n));
+    DAEX_TRY(DAEX_NEW(ctx, dae->pressure, n));
+    for (int j = 2 * s.segments + network->compressors; j < n; j++)
+        dae->pressure[j] = true;
     dae->terms.arguments.cols = n + m;
     DAEX_TRY(make_room(&s));
     DAEX_TRY(name_variables(&s));
     DAEX_TRY(add_edges(&s));
     DAEX_TRY(add_boundary(&s));
-    DAEX_TRY(add_capacities(&s, n));
+    DAEX_TRY(add_capacities(&s));
     DAEX_AUTO(daex_sparse) shares = {0};
     DAEX_TRY(daex_sparse_from_triplets(ctx, &s.stores, n, n, &shares));
     DAEX_TRY(daex_sparse_from_triplets(ctx, &s.E, n, n, &dae->E));
