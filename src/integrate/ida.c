@@ -15,6 +15,7 @@ enum {
     STEPS_A_LAP = 100,  /* between two reports of progress, and two looks by the order control */
     MOST_FAILURES = 60, /* of one step, each of which shortens it */
     MOST_LAPS_AN_INSTANT = 50000,
+    STEPS_A_PROBE = 16,
 };
 
 /* IDA's own time starts from 0 on each interval, so that the first steps after a late jump can be
@@ -25,7 +26,10 @@ struct daex_ida {
     daex_vector_field *field;
     daex_interval *interval;
     int size, order;
-    double *peak;
+    const int *variable; /* that each unknown goes with */
+    daex_error_scale *scale;
+    daex_random random;
+    int steps_to_probe; /* before the response is next measured; -1 while KLU has no factors */
     daex_order_control control;
     daex_lap before; /* IDA's count of steps and its time when this lap began */
     double analysed; /* the shift for which KLU last chose its pivots */
@@ -34,7 +38,7 @@ struct daex_ida {
     daex_status status; /* of the last failed callback */
     int undefined;      /* the last term that was not finite in this call, or -1 */
     SUNContext sundials;
-    N_Vector y, rate;
+    N_Vector y, rate, push;
     SUNMatrix matrix;
     SUNLinearSolver solver;
     void *memory;
@@ -54,10 +58,12 @@ void daex_ida_free_at(daex_ida **ida)
         N_VDestroy(self->y);
     if (self->rate)
         N_VDestroy(self->rate);
+    if (self->push)
+        N_VDestroy(self->push);
     if (self->sundials)
         SUNContext_Free(&self->sundials);
-    free(self->peak);
     free(self);
+    *ida = NULL;
 }
 
 /* Returns as IDA's callbacks do: 0 for success, 1 to try a shorter step, -1 to give up. */
@@ -101,6 +107,7 @@ static int jacobian(double t, double shift, N_Vector y, UNUSED N_Vector rate, UN
         SUNLinSolInitialize(self->solver);
         self->analysed = shift;
     }
+    self->steps_to_probe = 0;
     sunindextype *start = SUNSparseMatrix_IndexPointers(out);
     sunindextype *column = SUNSparseMatrix_IndexValues(out);
     for (int i = 0; i <= m->rows; i++)
@@ -111,16 +118,54 @@ static int jacobian(double t, double shift, N_Vector y, UNUSED N_Vector rate, UN
     return 0;
 }
 
+/* What the equations' terms could have moved y by in the step that led to it, by that step's own
+ * factors. */
+static void measure_response(daex_ida *self, const double *y)
+{
+    double *push = N_VGetArrayPointer(self->push), *response = self->scale->response;
+    self->steps_to_probe = STEPS_A_PROBE;
+    daex_vector_field_random_push(self->field, y, &self->random, push);
+    if (SUNLinSolSolve(self->solver, self->matrix, self->push, self->push, 0) != 0)
+        return;
+    for (int i = 0; i < self->size; i++)
+        if (fabs(push[i]) > response[i] && isfinite(push[i]))
+            response[i] = fabs(push[i]);
+}
+
+/* IDA calls this before each step, with the values that it has accepted. */
 static int weigh(N_Vector y, N_Vector out, void *data)
 {
     daex_ida *self = data;
     const double *value = N_VGetArrayPointer(y);
     double *weight = N_VGetArrayPointer(out);
-    for (int i = 0; i < self->size; i++) {
-        if (fabs(value[i]) > self->peak[i])
-            self->peak[i] = fabs(value[i]);
-        weight[i] = 1 / (self->control.tolerance * self->peak[i]);
-    }
+    if (daex_error_scale_observe(self->scale, value, weight) && self->steps_to_probe >= 0 &&
+        self->steps_to_probe-- == 0)
+        measure_response(self, value);
+    for (int i = 0; i < self->size; i++)
+        weight[i] = 1 / (self->control.tolerance * weight[i]);
+    return 0;
+}
+
+/* The unknown that is the lowest pressure, or -1. Each unknown of a gas network is a variable. */
+static int lowest_pressure(const daex_ida *self, const double *y)
+{
+    int lowest = -1;
+    double least = INFINITY;
+    for (int i = 0; i < self->size; i++)
+        if (y[i] < least && self->dae->pressure[self->variable[i]]) {
+            least = y[i];
+            lowest = i;
+        }
+    return lowest;
+}
+
+/* IDA stops where this passes zero, even between two instants. */
+static int least_pressure(UNUSED double t, N_Vector y, UNUSED N_Vector rate, double *out,
+                          void *data)
+{
+    const double *value = N_VGetArrayPointer(y);
+    const int lowest = lowest_pressure(data, value);
+    *out = lowest < 0 ? 1 : value[lowest];
     return 0;
 }
 
@@ -131,10 +176,11 @@ static bool set_up(daex_ida *self)
         return false;
     self->y = daex_ida_vector_new(self->size, self->sundials);
     self->rate = daex_ida_vector_new(self->size, self->sundials);
+    self->push = daex_ida_vector_new(self->size, self->sundials);
     self->matrix = SUNSparseMatrix(self->size, self->size, self->field->jacobian.entries, CSR_MAT,
                                    self->sundials);
     self->memory = IDACreate(self->sundials);
-    if (!self->y || !self->rate || !self->matrix || !self->memory)
+    if (!self->y || !self->rate || !self->push || !self->matrix || !self->memory)
         return false;
     self->solver = SUNLinSol_KLU(self->y, self->matrix, self->sundials);
     if (!self->solver)
@@ -151,13 +197,14 @@ static bool set_up(daex_ida *self)
            !IDASetMaxErrTestFails(memory, MOST_FAILURES) &&
            !IDASetMaxConvFails(memory, MOST_FAILURES) &&
            !IDASetLinearSolver(memory, self->solver, self->matrix) &&
-           !IDASetJacFn(memory, jacobian);
+           !IDASetJacFn(memory, jacobian) &&
+           (!self->dae->pressure || !IDARootInit(memory, 1, least_pressure));
 }
 
-daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_vector_field *field,
-                         daex_interval *interval, double horizon, const double *least,
-                         daex_ida **ida)
+daex_status daex_ida_new(daex_context *ctx, daex_implicit_ode *ode, daex_interval *interval,
+                         double horizon, daex_error_scale *scale, daex_ida **ida)
 {
+    const daex_decoupled *system = ode->system;
     double fastest = 0;
     if (system->summary.order > DAEX_MANY_STATES)
         DAEX_TRY(daex_decoupled_fastest_rate(ctx, system, &fastest));
@@ -166,14 +213,14 @@ daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_v
     *self =
         (daex_ida){.ctx = ctx,
                    .dae = system->dae,
-                   .field = field,
+                   .field = &ode->field,
                    .interval = interval,
-                   .size = field->N.rows,
+                   .size = ode->field.N.rows,
+                   .variable = ode->form.variable,
+                   .scale = scale,
                    .order = system->summary.order,
                    .horizon = horizon,
                    .control = daex_order_control_start(system->summary.order, fastest * horizon)};
-    DAEX_TRY(DAEX_NEW(ctx, self->peak, self->size));
-    memcpy(self->peak, least, (size_t)self->size * sizeof *least);
     return set_up(self) ? DAEX_OK : daex_no_memory(ctx);
 }
 
@@ -181,6 +228,7 @@ daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_v
 static daex_status restart(daex_ida *self, double t)
 {
     self->before = (daex_lap){0, t};
+    self->steps_to_probe = -1;
     if (IDASetMaxOrd(self->memory, self->control.order) ||
         IDAReInit(self->memory, t, self->y, self->rate) || IDASetStopTime(self->memory, self->span))
         return DAEX_FAIL(self->ctx, DAEX_UNDECIDED, "the integrator could not be started");
@@ -239,8 +287,8 @@ static daex_status give_up(const daex_ida *self, double reached, bool too_long)
             time, MOST_LAPS_AN_INSTANT * STEPS_A_LAP);
     return DAEX_FAIL_AT(self->ctx, DAEX_BAD_INPUT, self->dae->place,
                         "the solution cannot be continued past t = %s" DAEX_HINT
-                        "it grows without bound or meets a pole of a term there, as when a gas "
-                        "network runs empty; a shorter horizon shows how",
+                        "it grows without bound or meets a pole of a term there; a shorter "
+                        "horizon shows how",
                         time);
 }
 
@@ -254,6 +302,11 @@ daex_status daex_ida_advance(daex_ida *ida, double t, double *y)
         const int flag = IDASolve(ida->memory, target, &reached, ida->y, ida->rate, IDA_NORMAL);
         DAEX_TRY(ida->status);
         daex_progress(ida->ctx, "simulate", (begin + reached) / ida->horizon);
+        if (flag == IDA_ROOT_RETURN) {
+            const int lowest = lowest_pressure(ida, N_VGetArrayPointer(ida->y));
+            return daex_dae_fail_pressure(ida->ctx, ida->dae, ida->variable[lowest],
+                                          begin + reached);
+        }
         if (flag >= 0) {
             memcpy(y, N_VGetArrayPointer(ida->y), (size_t)ida->size * sizeof *y);
             return update_control(ida, reached);

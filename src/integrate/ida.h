@@ -2,18 +2,16 @@
 #ifndef DAEX_INTEGRATE_IDA_H
 #define DAEX_INTEGRATE_IDA_H
 
-#include "decouple/decoupled.h"
-#include "integrate/vector_field.h"
+#include "integrate/error_scale.h"
 #include "signals/interval.h"
 
 typedef struct daex_ida daex_ida;
 
-/* Only the differential unknowns, which come first, have their error controlled. It is relative
- * to the largest size that each has had, or to `least` if that is more. The field and the interval
- * must outlive the handle, which frees itself: `DAEX_OWNED_IDA daex_ida *ida = NULL;`. */
-daex_status daex_ida_new(daex_context *ctx, const daex_decoupled *system, daex_vector_field *field,
-                         daex_interval *interval, double horizon, const double *least,
-                         daex_ida **ida);
+/* Only the differential unknowns, which come first, have their error controlled, against `scale`.
+ * The ODE, the interval and the scale must outlive the handle, which frees itself:
+ * `DAEX_OWNED_IDA daex_ida *ida = NULL;`. */
+daex_status daex_ida_new(daex_context *ctx, daex_implicit_ode *ode, daex_interval *interval,
+                         double horizon, daex_error_scale *scale, daex_ida **ida);
 void daex_ida_free_at(daex_ida **ida);
 #define DAEX_OWNED_IDA __attribute__((cleanup(daex_ida_free_at)))
 

@@ -2,20 +2,11 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "base/random.h"
 #include "decouple/index_reduction.h"
 #include "decouple/nonlinear_terms.h"
 #include "linalg/sparse.h"
 
-#include <math.h>
 #include <string.h>
-
-enum {
-    PROBES = 3
-};
-
-/* This share of a size, times the integrator's tolerance, is still well above its rounding. */
-static const double above_rounding = 1e-5;
 
 void daex_implicit_ode_clear(daex_implicit_ode *ode)
 {
@@ -138,67 +129,4 @@ void daex_implicit_ode_variables(daex_implicit_ode *ode, const double *w, double
     memcpy(ode->work, w, signals * sizeof *w);
     memcpy(ode->work + signals, ode->field.e + ode->field.H.cols, terms * sizeof *w);
     daex_sparse_apply(&ode->feedthrough, 1, ode->work, x);
-}
-
-/* Whether m x = b to a few digits. Pivots that grow along a long chain can spoil a solution, and a
- * size that is far too large would switch the error control off. Overwrites b. */
-static bool solves(const daex_sparse *m, const double *x, double *b)
-{
-    double largest = 0;
-    for (int i = 0; i < m->rows; i++)
-        largest = fmax(largest, fabs(b[i]));
-    daex_sparse_apply(m, -1, x, b);
-    for (int i = 0; i < m->rows; i++)
-        if (!(fabs(b[i]) <= 1e-3 * largest))
-            return false;
-    return true;
-}
-
-/* Raises `size` to the response of (shift M - df/dy) to each equation's terms, with random signs.
- */
-static daex_status probe(daex_context *ctx, daex_implicit_ode *ode, double shift, double *size)
-{
-    daex_vector_field *field = &ode->field;
-    const size_t n = (size_t)field->N.rows;
-    DAEX_AUTO(daex_lu) lu = {0};
-    DAEX_OWNED double *terms = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, terms, 3 * n));
-    DAEX_TRY(daex_vector_field_factor(ctx, field, shift, &lu));
-    daex_sparse_apply_sizes(&field->jacobian, 1, ode->y, terms);
-    daex_sparse_apply_sizes(&field->P, 1, field->e, terms);
-    double *push = terms + n, *response = push + n;
-    daex_random random = {0};
-    for (int k = 0; lu.regular && k < PROBES; k++) {
-        for (size_t i = 0; i < n; i++)
-            response[i] = push[i] = terms[i] * daex_random_probe(&random);
-        daex_lu_solve_refined(&lu, DAEX_PLAIN, response, ode->work);
-        if (solves(&field->jacobian, response, push))
-            for (size_t i = 0; i < n; i++)
-                size[i] = fmax(size[i], fabs(response[i]));
-    }
-    return DAEX_OK;
-}
-
-daex_status daex_implicit_ode_least_sizes(daex_context *ctx, daex_implicit_ode *ode,
-                                          const double *x, const double *largest, double horizon,
-                                          double *least)
-{
-    const daex_decoupled *system = ode->system;
-
-    daex_vector_field *field = &ode->field;
-    const int n = field->N.rows;
-    memcpy(field->e, largest, (size_t)daex_dae_inputs(system->dae) * sizeof *largest);
-    DAEX_TRY(probe(ctx, ode, 1 / horizon, least));
-    DAEX_TRY(probe(ctx, ode, fmax(1 / horizon, system->units.rate), least));
-    const int *variable = ode->form.variable;
-    const double *unit = system->units.column;
-    double overall = 0;
-    for (int i = 0; i < n; i++) {
-        least[i] = fmax(above_rounding * least[i], fabs(x[variable[i]]));
-        overall = fmax(overall, least[i] / unit[variable[i]]);
-    }
-    /* What nothing reaches at first still needs a size: a far smaller one, from the others. */
-    for (int i = 0; i < n; i++)
-        least[i] = fmax(least[i], 1e-12 * (overall > 0 ? overall : 1) * unit[variable[i]]);
-    return DAEX_OK;
 }

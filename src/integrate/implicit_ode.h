@@ -33,11 +33,4 @@ void daex_implicit_ode_find_rate(daex_implicit_ode *ode);
 /* w holds the signals (w, 1). */
 void daex_implicit_ode_variables(daex_implicit_ode *ode, const double *w, double *x);
 
-/* For each unknown of the field, a size below which its value is of no account: that of its
- * variable at the start x, or a small share of what the terms of the equations could move it by
- * within the horizon, for inputs up to `largest`. Follows a completion, and undoes it. */
-daex_status daex_implicit_ode_least_sizes(daex_context *ctx, daex_implicit_ode *ode,
-                                          const double *x, const double *largest, double horizon,
-                                          double *least);
-
 #endif

@@ -6,11 +6,13 @@
 #include "integrate/propagator.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct nonlinear {
     daex_propagator base;
     daex_implicit_ode ode;
     daex_interval interval;
+    daex_error_scale scale;
     daex_ida *ida; /* NULL for order 0 */
     double now;
     double *u;
@@ -56,13 +58,16 @@ static daex_status variables(daex_context *ctx, daex_propagator *base, double *x
     nonlinear *self = (nonlinear *)base;
     DAEX_TRY(complete(ctx, self));
     daex_implicit_ode_variables(&self->ode, base->w, x);
-    return DAEX_OK;
+    const daex_dae *dae = self->ode.system->dae;
+    const int spent = daex_dae_spent_pressure(dae, x);
+    return spent < 0 ? DAEX_OK : daex_dae_fail_pressure(ctx, dae, spent, self->now);
 }
 
 static void clear(daex_propagator *base)
 {
     nonlinear *self = (nonlinear *)base;
     daex_ida_free_at(&self->ida);
+    daex_error_scale_clear(&self->scale);
     daex_implicit_ode_clear(&self->ode);
     daex_interval_clear(&self->interval);
     free(self->u);
@@ -89,16 +94,38 @@ static daex_status sample_inputs(daex_context *ctx, const daex_ivp *ivp, double 
 }
 
 /* x is the start. */
-static daex_status make_integrator(daex_context *ctx, const daex_ivp *ivp, const double *x,
-                                   nonlinear *self)
+static daex_status guess_scale(daex_context *ctx, const daex_ivp *ivp, const double *x,
+                               nonlinear *self)
 {
-    DAEX_OWNED double *largest = NULL, *least = NULL;
+    DAEX_OWNED double *largest = NULL;
     DAEX_TRY(DAEX_NEW(ctx, largest, ivp->schedule.inputs));
-    DAEX_TRY(DAEX_NEW(ctx, least, self->ode.field.N.rows));
     DAEX_TRY(sample_inputs(ctx, ivp, self->u, largest));
-    DAEX_TRY(daex_implicit_ode_least_sizes(ctx, &self->ode, x, largest, ivp->grid.horizon, least));
-    return daex_ida_new(ctx, ivp->augmented.system, &self->ode.field, &self->interval,
-                        ivp->grid.horizon, least, &self->ida);
+    return daex_error_scale_guess(ctx, &self->ode, x, largest, ivp->grid.horizon, &self->scale);
+}
+
+/* Goes to t = 0, with a new integrator. */
+static daex_status begin_run(daex_context *ctx, const daex_ivp *ivp, nonlinear *self)
+{
+    const daex_augmented *augmented = &ivp->augmented;
+    daex_ida_free_at(&self->ida);
+    daex_interval_clear(&self->interval);
+    DAEX_TRY(daex_interval_first(ctx, &augmented->exosystem, &ivp->schedule, &self->interval));
+    self->base.w = self->interval.w;
+    self->now = 0;
+
+    DAEX_OWNED double *x = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, x, augmented->system->size));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, augmented->system, ivp->xi, x));
+    memset(self->ode.y, 0, (size_t)augmented->system->size * sizeof *self->ode.y);
+    daex_sparse_apply(&self->ode.form.Lp, 1, x, self->ode.y);
+    DAEX_TRY(variables(ctx, &self->base, x));
+    if (augmented->order > 0) {
+        if (!self->scale.floor)
+            DAEX_TRY(guess_scale(ctx, ivp, x, self));
+        DAEX_TRY(daex_ida_new(ctx, &self->ode, &self->interval, ivp->grid.horizon, &self->scale,
+                              &self->ida));
+    }
+    return begin_interval(ctx, self);
 }
 
 daex_status daex_nonlinear_new(daex_context *ctx, const daex_ivp *ivp, daex_propagator **propagator)
@@ -110,17 +137,15 @@ daex_status daex_nonlinear_new(daex_context *ctx, const daex_ivp *ivp, daex_prop
     self->base = (daex_propagator){&methods, augmented, .method = DAEX_METHOD_SPARSE};
     *propagator = &self->base;
 
-    DAEX_OWNED double *x = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, x, augmented->system->size));
     DAEX_TRY(DAEX_NEW(ctx, self->u, ivp->schedule.inputs));
     DAEX_TRY(daex_implicit_ode_init(ctx, augmented, &self->ode));
-    DAEX_TRY(daex_interval_first(ctx, &augmented->exosystem, &ivp->schedule, &self->interval));
-    self->base.w = self->interval.w;
+    return begin_run(ctx, ivp, self);
+}
 
-    DAEX_TRY(daex_decoupled_apply_T(ctx, augmented->system, ivp->xi, x));
-    daex_sparse_apply(&self->ode.form.Lp, 1, x, self->ode.y);
-    DAEX_TRY(variables(ctx, &self->base, x));
-    if (augmented->order > 0)
-        DAEX_TRY(make_integrator(ctx, ivp, x, self));
-    return begin_interval(ctx, self);
+daex_status daex_nonlinear_review(daex_context *ctx, const daex_ivp *ivp,
+                                  daex_propagator *propagator, bool *again)
+{
+    nonlinear *self = (nonlinear *)propagator;
+    *again = self->ida && daex_error_scale_lower(&self->scale);
+    return *again ? begin_run(ctx, ivp, self) : DAEX_OK;
 }

@@ -127,20 +127,34 @@ static daex_status reach_instant(daex_context *ctx, event_loop *loop, int instan
     return DAEX_OK;
 }
 
-daex_status daex_integrate(daex_context *ctx, const daex_ivp *ivp, daex_recorder *recorder,
-                           daex_method *method)
+static daex_status run(daex_context *ctx, event_loop *loop, daex_recorder *recorder)
 {
-    DAEX_AUTO(event_loop) loop = {ivp, .next_break = daex_schedule_next_break(&ivp->schedule, 0)};
-    DAEX_TRY(DAEX_NEW(ctx, loop.w, ivp->augmented.exosystem.size + 1));
-    DAEX_TRY(DAEX_NEW(ctx, loop.values, daex_symbol_count(ivp->augmented.symbols) + 1));
-    DAEX_TRY(choose(ctx, ivp, recorder->reads, *method, &loop.propagator));
+    const daex_ivp *ivp = loop->ivp;
+    loop->time = 0;
+    loop->next_break = daex_schedule_next_break(&ivp->schedule, 0);
     for (int instant = 0; instant <= ivp->grid.steps; instant++) {
         daex_progress(ctx, "simulate", (double)instant / ivp->grid.steps);
         if (instant > 0)
-            DAEX_TRY(reach_instant(ctx, &loop, instant));
-        DAEX_TRY(daex_propagator_read(ctx, loop.propagator, loop.values));
-        DAEX_TRY(recorder->record(ctx, recorder, instant, loop.values));
+            DAEX_TRY(reach_instant(ctx, loop, instant));
+        DAEX_TRY(daex_propagator_read(ctx, loop->propagator, loop->values));
+        DAEX_TRY(recorder->record(ctx, recorder, instant, loop->values));
     }
+    return DAEX_OK;
+}
+
+daex_status daex_integrate(daex_context *ctx, const daex_ivp *ivp, daex_recorder *recorder,
+                           daex_method *method)
+{
+    DAEX_AUTO(event_loop) loop = {.ivp = ivp};
+    DAEX_TRY(DAEX_NEW(ctx, loop.w, ivp->augmented.exosystem.size + 1));
+    DAEX_TRY(DAEX_NEW(ctx, loop.values, daex_symbol_count(ivp->augmented.symbols) + 1));
+    DAEX_TRY(choose(ctx, ivp, recorder->reads, *method, &loop.propagator));
+    bool again = false;
+    do {
+        DAEX_TRY(run(ctx, &loop, recorder));
+        if (!daex_dae_is_linear(ivp->augmented.system->dae))
+            DAEX_TRY(daex_nonlinear_review(ctx, ivp, loop.propagator, &again));
+    } while (again);
     *method = loop.propagator->method;
     return DAEX_OK;
 }

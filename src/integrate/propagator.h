@@ -62,7 +62,8 @@ typedef struct daex_ivp {
 void daex_ivp_clear(daex_ivp *ivp);
 
 /* Receives the instants in order. Embed it as the first member of a struct of your own. At a
- * breakpoint the values are those just after it, except at the horizon. */
+ * breakpoint the values are those just after it, except at the horizon. A nonlinear run may begin
+ * again at instant 0, and then replaces all that was received. */
 typedef struct daex_recorder daex_recorder;
 struct daex_recorder {
     /* `values` are as daex_propagator_read sets them. */
@@ -114,5 +115,8 @@ void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double
 
 daex_status daex_nonlinear_new(daex_context *ctx, const daex_ivp *ivp,
                                daex_propagator **propagator);
+/* After a run, sets *again if its error control was too lax, and then goes back to t = 0. */
+daex_status daex_nonlinear_review(daex_context *ctx, const daex_ivp *ivp,
+                                  daex_propagator *propagator, bool *again);
 
 #endif

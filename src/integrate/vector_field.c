@@ -122,3 +122,13 @@ daex_status daex_vector_field_factor(daex_context *ctx, daex_vector_field *field
     daex_lu_clear(lu);
     return daex_lu_factor(ctx, &without_zeros, lu);
 }
+
+void daex_vector_field_random_push(const daex_vector_field *field, const double *y,
+                                   daex_random *random, double *push)
+{
+    memset(push, 0, (size_t)field->N.rows * sizeof *push);
+    daex_sparse_apply_sizes(&field->jacobian, 1, y, push);
+    daex_sparse_apply_sizes(&field->P, 1, field->e, push);
+    for (int i = 0; i < field->N.rows; i++)
+        push[i] *= daex_random_probe(random);
+}

@@ -4,6 +4,7 @@
 #ifndef DAEX_INTEGRATE_VECTOR_FIELD_H
 #define DAEX_INTEGRATE_VECTOR_FIELD_H
 
+#include "base/random.h"
 #include "linalg/lu.h"
 #include "model/dae.h"
 #include "model/tape.h"
@@ -36,5 +37,9 @@ void daex_vector_field_differentiate(daex_vector_field *field, double shift);
 /* Sets the Jacobian and factors it; `lu` may hold earlier factors. */
 daex_status daex_vector_field_factor(daex_context *ctx, daex_vector_field *field, double shift,
                                      daex_lu *lu);
+/* Sets `push` to the size of each equation's terms at y, by the Jacobian as it was last set, with
+ * random signs. Rounding errors push the equations by about u times that. */
+void daex_vector_field_random_push(const daex_vector_field *field, const double *y,
+                                   daex_random *random, double *push);
 
 #endif

@@ -1,4 +1,5 @@
-/* The pipeline of 200 pipes against IDA on its coupled equations, written out here in SI units. */
+/* The pipeline of 200 pipes against IDA on the paper's coupled equations, written out here in SI
+ * units. Those use the midpoint rule, which agrees with the staggered grid on a smooth demand. */
 #include "support/tables.h"
 
 #include <ida/ida.h>
