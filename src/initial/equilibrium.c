@@ -2,13 +2,20 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "initial/newton.h"
+#include "initial/relaxation.h"
+#include "initial/stability.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
+    REST,
+    LINEAR_PART,
+    NATURAL_SIZES,
     GUESSES = 8,
+};
+
+enum {
     FROM_AFAR = 100, /* iterations */
     FROM_NEARBY = 10,
     MOST_STAGES = 60,
@@ -54,19 +61,19 @@ static void follow_initial(const daex_symbols *symbols, const daex_specification
     }
 }
 
-/* The linear part's equilibrium; zero; the variables' natural sizes; then random points. */
+/* Rest; the linear part's equilibrium; the variables' natural sizes; then random points. */
 static void make_guess(const daex_decoupled *system, const daex_specification *spec,
                        const double *linear, int number, double *x)
 {
     daex_random random = {(uint64_t)number};
     for (int j = 0; j < system->size; j++) {
         const double size = fmax(fabs(linear[j]), system->units.column[j]);
-        x[j] = number == 0 ? linear[j] : number == 1 ? 0 : size;
-        if (number > 2)
+        x[j] = number == REST ? 0 : number == LINEAR_PART ? linear[j] : size;
+        if (number > NATURAL_SIZES)
             x[j] *= number * daex_random_probe(&random);
     }
     follow_initial(system->dae->symbols, spec,
-                   number > 2 ? daex_random_between(&random, 0, 1) : 0.5, x);
+                   number > NATURAL_SIZES ? daex_random_between(&random, 0, 1) : 0.5, x);
 }
 
 /* The first row of `initial` on variables that the equilibrium misses, or -1. */
@@ -121,6 +128,7 @@ static daex_status follow_branch(daex_context *ctx, const daex_decoupled *system
         memcpy(next, x, (size_t)s->n * sizeof *x);
         set_strength(system->dae, strength, &s->field);
         DAEX_TRY(daex_newton_solve(ctx, s, FROM_NEARBY, next, &found));
+        found = found && daex_dae_spent_pressure(system->dae, next) < 0;
         stride *= found ? 1 : 0.5;
         if (!found)
             continue;
@@ -158,32 +166,106 @@ static daex_status refuse(daex_context *ctx, const daex_dae *dae, const daex_spe
         (int)(100 * reached.strength), daex_names_at(&dae->symbols->variables, reached.variable));
 }
 
-daex_status daex_equilibrium_find(daex_context *ctx, const daex_decoupled *system,
-                                  const daex_specification *spec, const double *u, double *x)
+/* Tries Newton's method from one guess after another, and takes the first equilibrium that fits. */
+static daex_status search(daex_context *ctx, const daex_decoupled *system,
+                          const daex_specification *spec, daex_newton *s, int missed, double *x)
 {
     const daex_dae *dae = system->dae;
-    DAEX_AUTO(daex_newton) s = {0};
     DAEX_OWNED double *linear = NULL;
-    DAEX_TRY(daex_newton_init(ctx, system, u, &s));
-    DAEX_TRY(DAEX_NEW(ctx, linear, s.n));
-    DAEX_TRY(solve_linear_part(ctx, dae, &s, linear));
+    DAEX_TRY(DAEX_NEW(ctx, linear, s->n));
+    DAEX_TRY(solve_linear_part(ctx, dae, s, linear));
     branch reached = {0};
-    int missed = -1;
-    for (int guess = 0; guess < GUESSES; guess++) {
+    for (int guess = dae->pressure ? LINEAR_PART : REST; guess < GUESSES; guess++) {
         bool found = false;
         daex_progress(ctx, "steady state", (double)guess / GUESSES);
         make_guess(system, spec, linear, guess, x);
-        DAEX_TRY(daex_newton_solve(ctx, &s, FROM_AFAR, x, &found));
-        if (!found && guess == 0) {
-            memcpy(x, linear, (size_t)s.n * sizeof *x);
-            DAEX_TRY(follow_branch(ctx, system, &s, x, &reached));
+        DAEX_TRY(daex_newton_solve(ctx, s, FROM_AFAR, x, &found));
+        found = found && daex_dae_spent_pressure(dae, x) < 0;
+        if (!found && guess == LINEAR_PART) {
+            memcpy(x, linear, (size_t)s->n * sizeof *x);
+            DAEX_TRY(follow_branch(ctx, system, s, x, &reached));
             found = reached.strength == 1;
         }
-        if (found && (missed = missed_row(dae->symbols, spec, x, u)) < 0)
+        if (found && (missed = missed_row(dae->symbols, spec, x, s->field.e)) < 0)
             return DAEX_OK;
         /* Past the end of the branch, only the user's bounds can point to another. */
         if (!found && reached.strength > 0 && !daex_mentions_variable(dae->symbols, &spec->initial))
             break;
     }
     return refuse(ctx, dae, spec, missed, reached);
+}
+
+/* Keeps the states of x, and gives the other variables the values T xi + F0 (u, 1, g) that follow.
+ * The terms' arguments do not depend on g, so a first pass without g sets them. */
+static daex_status make_consistent(daex_context *ctx, const daex_decoupled *system, daex_newton *s,
+                                   double *x, bool *defined)
+{
+    daex_vector_field *field = &s->field;
+    const size_t terms = (size_t)system->dae->terms.text.count;
+    DAEX_TRY(daex_decoupled_project_vector(ctx, system, x, s->step));
+    DAEX_TRY(daex_decoupled_apply_T(ctx, system, s->step, s->trial));
+    memset(field->e + field->H.cols, 0, terms * sizeof *field->e);
+    *defined = true;
+    for (int pass = 0; pass < 2 && *defined; pass++) {
+        memcpy(x, s->trial, (size_t)s->n * sizeof *x);
+        if (system->depth > 0)
+            daex_sparse_apply(&system->F[0], 1, field->e, x);
+        *defined = daex_vector_field_terms(field, x);
+    }
+    return DAEX_OK;
+}
+
+/* Starts from rest, moved into the bounds of `initial`. Where a term has no value there, as P/v at
+ * v = 0, the linear part's equilibrium stands in for rest. */
+static daex_status settle(daex_context *ctx, const daex_decoupled *system,
+                          const daex_specification *spec, daex_newton *s, double *x, bool *found)
+{
+    bool defined = false;
+    for (int attempt = 0; attempt < 2 && !defined; attempt++) {
+        memset(x, 0, (size_t)s->n * sizeof *x);
+        if (attempt > 0)
+            DAEX_TRY(solve_linear_part(ctx, system->dae, s, x));
+        follow_initial(system->dae->symbols, spec, 0.5, x);
+        DAEX_TRY(make_consistent(ctx, system, s, x, &defined));
+    }
+    *found = false;
+    return defined ? daex_relax(ctx, s, x, found) : DAEX_OK;
+}
+
+static daex_status warn_if_unstable(daex_context *ctx, const daex_dae *dae, daex_newton *s,
+                                    const double *x)
+{
+    double growth = 0;
+    DAEX_TRY(daex_growth_rate(ctx, s, x, &growth));
+    if (growth > 0)
+        daex_report(
+            ctx, DAEX_WARNING, dae->place,
+            "the steady state is unstable: a departure from it grows as exp(%.3g t)" DAEX_HINT
+            "bounds in `initial` choose another equilibrium, if there is one",
+            growth);
+    return DAEX_OK;
+}
+
+daex_status daex_equilibrium_find(daex_context *ctx, const daex_decoupled *system,
+                                  const daex_specification *spec, const double *u, double *x)
+{
+    const daex_dae *dae = system->dae;
+    DAEX_AUTO(daex_newton) s = {0};
+    DAEX_TRY(daex_newton_init(ctx, system, u, &s));
+    /* A gas network has only one equilibrium with positive pressures, so any way to it will do. */
+    if (dae->pressure)
+        return search(ctx, system, spec, &s, -1, x);
+    bool found = false;
+    DAEX_TRY(settle(ctx, system, spec, &s, x, &found));
+    const int missed = found ? missed_row(dae->symbols, spec, x, u) : -1;
+    if (!found || missed >= 0) {
+        DAEX_TRY(search(ctx, system, spec, &s, missed, x));
+        daex_report(ctx, DAEX_WARNING, dae->place,
+                    "from %s the model %s, so the steady state comes from a wider search, and "
+                    "there may be others" DAEX_HINT "narrow bounds in `initial` say which is meant",
+                    daex_mentions_variable(dae->symbols, &spec->initial) ? "the guess in `initial`"
+                                                                         : "rest",
+                    found ? "settles outside `initial`" : "was not seen to settle");
+    }
+    return warn_if_unstable(ctx, dae, &s, x);
 }

@@ -25,7 +25,9 @@ daex_status daex_newton_init(daex_context *ctx, const daex_decoupled *system, co
     double **const vectors[] = {&s->f,    &s->step, &s->trial, &s->trial_f,
                                 &s->size, &s->peak, &s->scale, &s->work};
     s->n = system->size;
-    s->slow = 1e-8 * system->units.rate;
+    s->unit = system->units.column;
+    s->rate = system->units.rate;
+    s->slow = 1e-8 * s->rate;
     DAEX_TRY(daex_vector_field_of_dae(ctx, system->dae, &s->field));
     for (int i = 0; i < daex_dae_inputs(system->dae); i++)
         s->field.e[i] = u[i];
@@ -36,9 +38,7 @@ daex_status daex_newton_init(daex_context *ctx, const daex_decoupled *system, co
     return DAEX_OK;
 }
 
-/* The largest residual at the point last evaluated, each as a share of its equation's terms. An
- * equation whose terms all vanish at the solution is held to the size that they once had. */
-static double backward_error(daex_newton *s, const double *x)
+double daex_newton_backward_error(daex_newton *s, const double *x)
 {
     memset(s->size, 0, (size_t)s->n * sizeof *s->size);
     daex_sparse_apply_sizes(&s->field.N, 1, x, s->size);
@@ -54,6 +54,20 @@ static double backward_error(daex_newton *s, const double *x)
         if (s->f[i] != 0)
             error = isfinite(s->size[i]) ? fmax(error, fabs(s->f[i]) / s->size[i]) : INFINITY;
     return error;
+}
+
+/* Each row of the Jacobian against that of M, in natural units. */
+double daex_newton_fastest_rate(daex_newton *s)
+{
+    double *mass = s->work, *slope = s->work + s->n, rate = s->rate;
+    memset(s->work, 0, 2 * (size_t)s->n * sizeof *s->work);
+    daex_vector_field_differentiate(&s->field, 0);
+    daex_sparse_apply_sizes(&s->field.M, 1, s->unit, mass);
+    daex_sparse_apply_sizes(&s->field.jacobian, 1, s->unit, slope);
+    for (int i = 0; i < s->n; i++)
+        if (mass[i] > 0)
+            rate = fmax(rate, slope[i] / mass[i]);
+    return rate;
 }
 
 /* Evaluates a share of the step, and says whether it lowers the residual. */
@@ -95,7 +109,7 @@ daex_status daex_newton_solve(daex_context *ctx, daex_newton *s, int iterations,
     for (int k = 0; k < iterations && !*found; k++) {
         if (!daex_vector_field_evaluate(&s->field, x, s->f))
             break;
-        *found = backward_error(s, x) <= DAEX_NEWTON_RESIDUAL;
+        *found = daex_newton_backward_error(s, x) <= DAEX_NEWTON_RESIDUAL;
         DAEX_TRY(find_step(ctx, s));
         if (!s->lu.regular)
             break;

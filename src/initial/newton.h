@@ -7,7 +7,9 @@
 
 typedef struct daex_newton {
     int n;
-    double slow; /* a rate far below the model's own */
+    double slow;        /* a rate far below the model's own */
+    const double *unit; /* the natural size of each variable */
+    double rate;        /* and that of a rate */
     daex_vector_field field;
     daex_lu lu;
     double *block; /* holds all the vectors */
@@ -17,6 +19,12 @@ typedef struct daex_newton {
 void daex_newton_clear(daex_newton *s);
 daex_status daex_newton_init(daex_context *ctx, const daex_decoupled *system, const double *u,
                              daex_newton *s);
+
+/* The largest residual in f at x, the point last evaluated, each as a share of its equation's
+ * terms. An equation whose terms all vanish at the solution is held to their `peak`. */
+double daex_newton_backward_error(daex_newton *s, const double *x);
+/* About the largest size of an eigenvalue at the point last evaluated, or more. */
+double daex_newton_fastest_rate(daex_newton *s);
 
 /* Improves the guess x, which is of no use afterwards unless *found. */
 daex_status daex_newton_solve(daex_context *ctx, daex_newton *s, int iterations, double *x,
