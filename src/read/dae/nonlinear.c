@@ -1,18 +1,23 @@
 /* Builds the trees of nonlinear terms. Constant factors stay outside, as weights, and the leaves
- * are the largest linear parts. */
+ * are the largest linear parts. A multiple of an earlier term becomes that term, so that the two
+ * can cancel. */
 #include "read/dae/reader.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
     MAX_TERM_DEPTH = 2000,
     MAX_TERM_SIZE = 1000000, /* operations, with every shared part written out */
+    LONG_SUM = 32, /* terms, from which a definition counts as one, to keep the weights sparse */
 };
 
 void daex_dae_nodes_clear(dae_nodes *nodes)
 {
     free(nodes->item);
     free(nodes->of_symbol);
+    free(nodes->of_key);
+    daex_names_clear(&nodes->keys);
     daex_sparse_clear(&nodes->arguments);
     daex_triplets_clear(&nodes->weights);
 }
@@ -20,7 +25,11 @@ void daex_dae_nodes_clear(dae_nodes *nodes)
 static daex_status add_node(dae_reader *r, dae_mark start, daex_node node, int *index)
 {
     dae_nodes *nodes = &r->nodes;
-    dae_node added = {node, start, (int)(r->lexer.previous_end - start.text), 1, 1, 0};
+    dae_node added = {.node = node,
+                      .at = start,
+                      .length = (int)(r->lexer.previous_end - start.text),
+                      .depth = 1,
+                      .size = 1};
     for (int k = 0; k < daex_operand_count(node.operation); k++) {
         const dae_node *operand = &nodes->item[k ? node.right : node.left];
         added.depth = operand->depth < added.depth ? added.depth : operand->depth + 1;
@@ -108,6 +117,51 @@ static daex_status node_of(dae_reader *r, dae_mark start, size_t first, size_t e
     return accumulate(r, start, constant < 0 ? -1 : 1, node, sum);
 }
 
+/* The signature of the collected entries from `first` to `end`, plus a constant. */
+static daex_status signature_of(dae_reader *r, size_t first, size_t end, double constant,
+                                dae_signature *signature)
+{
+    DAEX_OWNED dae_signature *parts = NULL;
+    DAEX_TRY(DAEX_NEW(r->ctx, parts, end - first + 1));
+    size_t count = 0;
+    for (size_t k = first; k < end; k++) {
+        const dae_entry entry = r->stack.item[k];
+        parts[count] = entry.column < r->first_node
+                           ? daex_signature_of_symbol(entry.column)
+                           : r->nodes.item[entry.column - r->first_node].signature;
+        parts[count++].factor *= entry.value;
+    }
+    if (constant != 0 || count == 0)
+        parts[count++].factor = constant;
+    *signature = daex_signature_of_sum(parts, count);
+    return DAEX_OK;
+}
+
+/* Pushes `weight` times a new node, or the same multiple of an earlier node. A node whose factor
+ * is beyond the range of a double counts as a symbol of its own. */
+static daex_status push_node(dae_reader *r, int index, dae_signature signature, double weight)
+{
+    dae_nodes *nodes = &r->nodes;
+    if (!isnormal(signature.factor))
+        signature = daex_signature_of_symbol(r->first_node + index);
+    nodes->item[index].signature = signature;
+    char key[DAE_KEY_LETTERS];
+    daex_signature_spell(signature, key);
+    const int known = daex_names_find(&nodes->keys, key, sizeof key);
+    if (known < 0) {
+        DAEX_TRY(DAEX_RESERVE(r->ctx, nodes->of_key, nodes->key_capacity,
+                              (size_t)nodes->keys.count + 1));
+        nodes->of_key[nodes->keys.count] = index;
+        DAEX_TRY(daex_names_add(r->ctx, &nodes->keys, key, sizeof key));
+    } else {
+        const int earlier = nodes->of_key[known];
+        const double multiple = weight * (signature.factor / nodes->item[earlier].signature.factor);
+        if (isnormal(multiple))
+            return daex_dae_push(r, r->first_node + earlier, multiple);
+    }
+    return daex_dae_push(r, r->first_node + index, weight);
+}
+
 /* Divides a constant, or the multiple of one symbol or term, by its factor, and returns that. */
 static double take_factor(dae_reader *r, dae_value *value, size_t end)
 {
@@ -132,14 +186,21 @@ daex_status daex_dae_nonlinear(dae_reader *r, daex_operation operation, dae_mark
         other.constant = take_factor(r, right, r->stack.count);
     }
     daex_node node = {.operation = operation};
+    dae_signature of_left, of_right = {.factor = 1};
     DAEX_TRY(node_of(r, start, left->first, left_end, left->constant, &node.left));
-    if (right)
+    DAEX_TRY(signature_of(r, left->first, left_end, left->constant, &of_left));
+    if (right) {
         DAEX_TRY(node_of(r, start, right->first, r->stack.count, right->constant, &node.right));
+        DAEX_TRY(signature_of(r, right->first, r->stack.count, right->constant, &of_right));
+    }
+    dae_signature signature = {.factor = NAN};
+    if (isnormal(of_left.factor) && isnormal(of_right.factor))
+        signature = daex_signature_of_operation(operation, of_left, of_right);
     int index;
     DAEX_TRY(add_node(r, start, node, &index));
     *left = (dae_value){.first = left->first};
     r->stack.count = left->first;
-    DAEX_TRY(daex_dae_push(r, r->first_node + index, weight.constant));
+    DAEX_TRY(push_node(r, index, signature, weight.constant));
     return daex_dae_scale(r, left, other, operation == DAEX_OP_DIVIDE);
 }
 
@@ -149,12 +210,14 @@ daex_status daex_dae_unite(dae_reader *r, dae_mark start, const dae_value *value
     while (first > value->first && r->stack.item[first - 1].column >= r->first_node)
         first--;
     const size_t terms = r->stack.count - first;
-    if (terms < 2 || terms > MAX_TERM_DEPTH / 2)
+    if (terms < LONG_SUM || terms > MAX_TERM_DEPTH / 2)
         return DAEX_OK;
     int node;
     DAEX_TRY(node_of(r, start, first, r->stack.count, 0, &node));
+    dae_signature signature;
+    DAEX_TRY(signature_of(r, first, r->stack.count, 0, &signature));
     r->stack.count = first;
-    return daex_dae_push(r, r->first_node + node, 1);
+    return push_node(r, node, signature, 1);
 }
 
 void daex_dae_one_line(const char *text, int length, daex_text *line)

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "read/dae/lexer.h"
+#include "read/dae/signature.h"
 #include "read/matrices.h"
 #include "read/range.h"
 #include "read/settings.h"
@@ -94,9 +95,10 @@ typedef struct dae_definitions {
 typedef struct dae_node {
     daex_node node;
     dae_mark at;
-    int length;      /* of its text */
-    int depth, size; /* when written out */
-    int term;        /* its index + 1 among the model's terms, or 0 */
+    int length;              /* of its text */
+    int depth, size;         /* when written out */
+    int term;                /* its index + 1 among the model's terms, or 0 */
+    dae_signature signature; /* if a form may hold this node */
 } dae_node;
 
 typedef struct dae_nodes {
@@ -105,6 +107,9 @@ typedef struct dae_nodes {
     daex_sparse arguments;
     int *of_symbol; /* the argument node + 1 of each lone variable and input */
     daex_triplets weights;
+    daex_names keys; /* of the signatures met so far */
+    int *of_key;     /* the first node with each */
+    size_t key_capacity;
 } dae_nodes;
 
 typedef struct dae_reader {
@@ -268,7 +273,7 @@ void daex_dae_nodes_clear(dae_nodes *nodes);
  * The entries of `left` end at `left_end`. */
 daex_status daex_dae_nonlinear(dae_reader *r, daex_operation operation, dae_mark start,
                                dae_value *left, size_t left_end, dae_value *right);
-/* Makes the nonlinear part of a collected value a single term. */
+/* Makes the nonlinear part of a collected value a single term, if it is a long sum. */
 daex_status daex_dae_unite(dae_reader *r, dae_mark start, const dae_value *value);
 /* Appends a term's text without its comments and line breaks. */
 void daex_dae_one_line(const char *text, int length, daex_text *line);
