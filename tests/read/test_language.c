@@ -90,7 +90,7 @@ static void nonlinear_terms(void **state)
         {"equation x' = exp(-x*y) + cos(x - 2*sin(y))",
          "1 x' = 1 {exp(neg(([1 x]*[1 y])))} + 1 {cos(([1 x]-(2*sin([1 y]))))}"},
         {"equation x' = 2*f\ndefine f = x*y - y^3 + u",
-         "1 x' = 2 u + 2 {(([1 x]*[1 y])-([1 y]^3))}"},
+         "1 x' = 2 u + 2 {([1 x]*[1 y])} + -2 {([1 y]^3)}"},
     };
     assert_models(TWO, "1 y' = 0\n", cases);
 }
