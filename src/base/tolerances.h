@@ -62,6 +62,10 @@
 /* An equilibrium is unstable if the real part of an eigenvalue is above this share of its size.
  * Rounding splits a double eigenvalue by the square root of u, and this is a hundred times that. */
 #define DAEX_UNSTABLE_SHARE DAEX_ROUNDOFFS(9e9)
+/* The most by which a range at t = 0 may move with the last bits of the data, as a share of its
+ * size plus this floor, which is a share of the largest in balanced units. */
+#define DAEX_MOST_RANGE_ERROR (5 * DAEX_MOST_RESIDUAL)
+#define DAEX_RANGE_FLOOR 1e-4
 
 /* ---- Integration. A step's error is one of truncation, so its bound is far above u. ---- */
 

@@ -21,9 +21,11 @@ void daex_bordered_reset(daex_decoupled *system)
     for (int j = 0; j < system->depth; j++)
         daex_sparse_clear(&system->F[j]);
     free(system->F);
+    free(system->F_error);
     free(system->state);
     free(factors->state_of);
     system->F = NULL;
+    system->F_error = NULL;
     system->depth = 0;
     system->state = NULL;
     factors->state_of = NULL;
@@ -102,6 +104,7 @@ static daex_status find_feedthrough(daex_context *ctx, daex_decoupled *system)
     DAEX_TRY(daex_stochastic_transpose(ctx, &factors->shuffle[DAEX_PLAIN].constraints, &columns));
     DAEX_TRY(DAEX_NEW(ctx, system->F, terms));
     system->depth = terms;
+    DAEX_TRY(DAEX_NEW(ctx, system->F_error, border->lu.size));
     for (int j = 0; j < terms; j++) {
         DAEX_AUTO(daex_stochastic_matrix) right = {.values.cols = border->lu.size}, solved = {0};
         DAEX_AUTO(daex_sparse) transposed = {0};
@@ -112,6 +115,10 @@ static daex_status find_feedthrough(daex_context *ctx, daex_decoupled *system)
         }
         DAEX_TRY(daex_stochastic_solve(ctx, &factors->noise, &border->lu, DAEX_PLAIN,
                                        &border->matrix[DAEX_TRANSPOSED], &right, &solved));
+        for (int p = 0; p < solved.values.entries; p++) {
+            double *error = &system->F_error[solved.values.column[p]];
+            *error = fmax(*error, 1 / daex_stochastic_margin(&solved.entry[p]));
+        }
         DAEX_TRY(daex_sparse_slice_columns(ctx, &solved.values, 0, n, &transposed));
         DAEX_TRY(daex_sparse_transpose(ctx, &transposed, &system->F[j]));
     }

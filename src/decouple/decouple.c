@@ -166,6 +166,7 @@ daex_status daex_decoupled_build(daex_context *ctx, const daex_dae *dae, double 
                                  daex_decoupled *system)
 {
     system->dae = dae;
+    system->rank_tolerance = rank_tolerance;
     system->size = dae->A.rows;
     daex_progress(ctx, "balance", 0);
     DAEX_TRY(prepare(ctx, rank_tolerance, system));

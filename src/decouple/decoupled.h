@@ -20,11 +20,14 @@ typedef struct daex_state {
 
 typedef struct daex_decoupled {
     const daex_dae *dae;
-    int size; /* the number of variables */
+    int size;              /* the number of variables */
+    double rank_tolerance; /* that was asked for */
     daex_summary summary;
     daex_state *state; /* summary.order of them, in rising order of variable */
     daex_sparse *F;    /* `depth` matrices, variables x excitations; noise is stored as zero */
-    int depth;         /* at least 1; F[depth - 1] is zero only if depth is 1 */
+    double
+        *F_error; /* for each variable: the largest share by which an entry of its rows is wrong */
+    int depth;    /* at least 1; F[depth - 1] is zero only if depth is 1 */
     /* The DAE's constraints, the hidden ones too, as sparse rows over the variables and then
      * e, e', e'', ... up to the index: constraints (x, e, e', ...) = 0. */
     daex_sparse constraints;

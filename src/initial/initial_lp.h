@@ -46,4 +46,8 @@ daex_status daex_initial_lp_output_ranges(daex_context *ctx, daex_initial_lp *lp
 daex_status daex_initial_lp_restricted(daex_context *ctx, daex_initial_lp *lp,
                                        const daex_bound *range, bool *restricted);
 
+/* Warns if the set, which is not empty, has few good digits. Only small linear models are tested.
+ */
+daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp);
+
 #endif

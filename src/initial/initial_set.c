@@ -78,8 +78,10 @@ static daex_status build(daex_context *ctx, const daex_augmented *augmented,
     if (diagnosis.text.length > 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INITIAL, diagnosis.place, "%s" DAEX_HINT "%s",
                             daex_text_string(&diagnosis.text), daex_text_string(&diagnosis.hint));
-    if (later)
+    if (later) {
         DAEX_TRY(daex_warn_of_invariant_exit(ctx, &lp, horizon));
+        DAEX_TRY(daex_warn_of_sensitive_start(ctx, &lp));
+    }
     return simplify(ctx, &lp, start);
 }
 

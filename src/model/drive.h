@@ -4,6 +4,8 @@
 
 #include "base/context.h"
 
+#include <math.h>
+
 /* The numbers are SPICE's, in its order, and all are present. */
 typedef enum daex_waveform {
     DAEX_WAVE_NONE,
@@ -45,5 +47,11 @@ typedef struct daex_drive {
 daex_status daex_drive_copy(daex_context *ctx, const daex_drive *from, daex_drive *to);
 /* Frees an array of drives, which may be NULL, and their numbers. */
 void daex_drives_free(daex_drive *drives, int count);
+
+/* Exact at multiples of 90 degrees, where the usual waveforms start. */
+static inline double daex_sine_of_degrees(double degrees)
+{
+    return fmod(degrees, 180) == 0 ? 0 : sin(fmod(degrees, 360) * (M_PI / 180));
+}
 
 #endif

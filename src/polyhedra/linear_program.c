@@ -2,7 +2,8 @@
  *
  * GLPK sees the same numbers whatever the user's units were. Its answer is then checked in extended
  * precision. If a row is missed by more than rounding, the problem is moved to that point,
- * magnified, and solved again from the same basis. */
+ * magnified, and solved again from the same basis. So is the cost, if a gain was too small for
+ * GLPK. */
 #include "polyhedra/linear_program.h"
 
 #include "base/memory.h"
@@ -12,11 +13,13 @@
 #include <string.h>
 
 enum {
-    ROUNDS = 8
+    ROUNDS = 8,
+    GAIN_ROUNDS = 3,
 };
 static const double LARGEST_ZOOM = 0x1p30; /* in one round */
 /* GLPK measures a column from one of its bounds, so a bound this far off would cost it digits. */
 static const double FAR = 1e5;
+static const double COST_RANGE = 1e4; /* of the reduced costs, when a hidden gain is followed up */
 
 void daex_lp_clear(daex_lp *lp)
 {
@@ -62,7 +65,7 @@ daex_status daex_lp_prepare(daex_context *ctx, daex_lp *lp)
     DAEX_TRY(DAEX_NEW(ctx, lp->basis, rows + cols));
     DAEX_TRY(DAEX_NEW(ctx, lp->origin, cols));
     DAEX_TRY(DAEX_NEW(ctx, lp->give, rows));
-    DAEX_TRY(DAEX_NEW(ctx, lp->work, 2 * (size_t)rows + 5 * (size_t)cols));
+    DAEX_TRY(DAEX_NEW(ctx, lp->work, 3 * (size_t)rows + 6 * (size_t)cols));
     DAEX_TRY(daex_lp_choose_units(ctx, &lp->rows, lp->box, &lp->unit, &lp->rival_unit));
     DAEX_TRY(daex_sparse_copy(ctx, &lp->rows.matrix, &lp->scaled));
     apply_units(lp);
@@ -202,8 +205,8 @@ static daex_status refine(daex_context *ctx, daex_lp *lp, const double *cost,
 
 /* Units that are far too small hide a gain from GLPK, or a bound. So where there are rival units,
  * the method goes on in those from the same basis. */
-daex_status daex_lp_solve(daex_context *ctx, daex_lp *lp, const double *cost,
-                          daex_lp_outcome *outcome)
+static daex_status solve_in_both_units(daex_context *ctx, daex_lp *lp, const double *cost,
+                                       daex_lp_outcome *outcome)
 {
     daex_status status = refine(ctx, lp, cost, outcome);
     if (!lp->rival_unit || !(status == DAEX_UNDECIDED || (status == DAEX_OK && cost)))
@@ -214,4 +217,73 @@ daex_status daex_lp_solve(daex_context *ctx, daex_lp *lp, const double *cost,
     const bool failed =
         status == DAEX_UNDECIDED || (status == DAEX_OK && *outcome != DAEX_LP_OPTIMAL);
     return failed ? refine(ctx, lp, cost, outcome) : status;
+}
+
+/* Sets the reduced costs of the rows, which are their multipliers, and then of the columns. */
+static void find_reduced_costs(const daex_lp *lp, const double *cost, double *reduced, double *size)
+{
+    const daex_sparse *m = &lp->rows.matrix;
+    for (int j = 0; j < m->cols; j++)
+        size[j] = fabs(reduced[m->rows + j] = cost[j]);
+    for (int i = 0; i < m->rows; i++) {
+        reduced[i] = lp->basis[i] == DAEX_BASIC ? 0 : lp->dual[i];
+        for (int p = m->start[i]; p < m->start[i + 1]; p++) {
+            reduced[m->rows + m->column[p]] -= reduced[i] * m->value[p];
+            size[m->column[p]] += fabs(reduced[i] * m->value[p]);
+        }
+    }
+    for (int j = 0; j < m->cols; j++)
+        if (lp->basis[m->rows + j] == DAEX_BASIC ||
+            fabs(reduced[m->rows + j]) <= DAEX_INSIGNIFICANT * size[j])
+            reduced[m->rows + j] = 0;
+}
+
+/* The largest scaled reduced cost that still promises a significant gain, or 0. */
+static double hidden_gain(const daex_lp *lp, const double *cost, const double *reduced)
+{
+    const int rows = lp->scaled.rows;
+    double size = 0, largest = 0;
+    for (int j = 0; j < lp->scaled.cols; j++)
+        size += fabs(cost[j] * lp->x[j]);
+    for (int k = 0; k < rows + lp->scaled.cols; k++) {
+        const daex_bound bound = k < rows ? lp->rows.bound[k] : lp->box[k - rows];
+        const bool settled = lp->basis[k] == (reduced[k] > 0 ? DAEX_AT_UPPER : DAEX_AT_LOWER) &&
+                             isfinite(reduced[k] > 0 ? bound.upper : bound.lower);
+        if (!settled &&
+            fabs(reduced[k]) * fmin(bound.upper - bound.lower, lp->unit[k]) > DAEX_AGREEMENT * size)
+            largest = fmax(largest, fabs(reduced[k]) * lp->unit[k]);
+    }
+    return largest;
+}
+
+/* A cost whose reduced costs have the same signs, but none of them far above `gain`. */
+static void level_cost(const daex_lp *lp, double gain, double *reduced)
+{
+    const daex_sparse *m = &lp->rows.matrix;
+    for (int k = 0; k < m->rows + m->cols; k++)
+        reduced[k] = copysign(fmin(fabs(reduced[k]), COST_RANGE * gain / lp->unit[k]), reduced[k]);
+    for (int i = 0; i < m->rows; i++)
+        for (int p = m->start[i]; p < m->start[i + 1]; p++)
+            reduced[m->rows + m->column[p]] += reduced[i] * m->value[p];
+}
+
+/* GLPK neglects a reduced cost that is far below the largest cost. That gain still counts where the
+ * costly column is held near 0, so the method goes on with the large reduced costs cut down. */
+daex_status daex_lp_solve(daex_context *ctx, daex_lp *lp, const double *cost,
+                          daex_lp_outcome *outcome)
+{
+    const size_t rows = (size_t)lp->scaled.rows, cols = (size_t)lp->scaled.cols;
+    double *reduced = lp->work + 2 * rows + 5 * cols;
+    DAEX_TRY(solve_in_both_units(ctx, lp, cost, outcome));
+    for (int round = 0; round < GAIN_ROUNDS && cost && *outcome == DAEX_LP_OPTIMAL; round++) {
+        find_reduced_costs(lp, cost, reduced, lp->work);
+        const double gain = hidden_gain(lp, cost, reduced);
+        if (gain == 0)
+            break;
+        level_cost(lp, gain, reduced);
+        if (refine(ctx, lp, reduced + rows, outcome) == DAEX_NO_MEMORY)
+            return DAEX_NO_MEMORY;
+        DAEX_TRY(solve_in_both_units(ctx, lp, cost, outcome));
+    }
+    return DAEX_OK;
 }

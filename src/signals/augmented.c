@@ -256,6 +256,13 @@ daex_status daex_augmented_express_stochastic(daex_context *ctx, const daex_augm
     DAEX_TRY(daex_stochastic_beside(ctx, &substituted, &on_inputs, &both));
     DAEX_TRY(build_meaning(ctx, augmented, substituted.values.cols, lowest, &values));
     DAEX_TRY(daex_stochastic_from_data(ctx, noise, &values, &meaning));
+    for (int k = 0; k < augmented->order; k++) {
+        const double share = fmin(augmented->system->F_error[augmented->system->state[k].variable],
+                                  DAEX_MOST_ROW_ERROR / DAEX_NOISE_MARGIN);
+        for (int p = values.start[k]; p < values.start[k + 1]; p++)
+            if (values.column[p] >= augmented->order)
+                daex_stochastic_perturb(noise, share * fabs(values.value[p]), &meaning.entry[p]);
+    }
     return daex_stochastic_product(ctx, noise, &both, &meaning, out);
 }
 

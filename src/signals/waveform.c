@@ -113,10 +113,10 @@ double daex_waveform_next_break(const daex_drive *drive, double t)
 
 static void sine_at(const daex_drive *drive, double t, bool after, double *w)
 {
-    const double *p = drive->number, phase = p[DAEX_SIN_PHASE] * (M_PI / 180);
+    const double *p = drive->number;
     w[0] = p[DAEX_SIN_OFFSET];
-    w[1] = p[DAEX_SIN_AMPLITUDE] * sin(phase);
-    w[2] = p[DAEX_SIN_AMPLITUDE] * cos(phase);
+    w[1] = p[DAEX_SIN_AMPLITUDE] * daex_sine_of_degrees(p[DAEX_SIN_PHASE]);
+    w[2] = p[DAEX_SIN_AMPLITUDE] * daex_sine_of_degrees(p[DAEX_SIN_PHASE] + 90);
     if (passed(p[DAEX_SIN_DELAY], t, after)) {
         daex_waveform_evolve(drive, t - p[DAEX_SIN_DELAY], w);
     } else {

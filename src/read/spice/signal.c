@@ -9,18 +9,12 @@
 
 #include <math.h>
 
-/* Exact at multiples of 90 degrees, where the usual waveforms start. */
-static double sine_of(double degrees)
-{
-    return fmod(degrees, 180) == 0 ? 0 : sin(fmod(degrees, 360) * (M_PI / 180));
-}
-
 double daex_spice_first_value(const daex_drive *drive)
 {
     const double *number = drive->number;
     if (drive->waveform == DAEX_WAVE_SIN)
         return number[DAEX_SIN_OFFSET] +
-               number[DAEX_SIN_AMPLITUDE] * sine_of(number[DAEX_SIN_PHASE]);
+               number[DAEX_SIN_AMPLITUDE] * daex_sine_of_degrees(number[DAEX_SIN_PHASE]);
     return number[drive->waveform == DAEX_WAVE_PWL];
 }
 
@@ -57,8 +51,9 @@ static daex_status generate_sine(daex_context *ctx, daex_model *model, int input
     const daex_drive *drive = &model->spec.drive[input];
     const double *number = drive->number, damping = number[DAEX_SIN_DAMPING];
     const double w = 2 * M_PI * number[DAEX_SIN_HERTZ], stiffness = w * w + damping * damping;
-    const double slope = number[DAEX_SIN_AMPLITUDE] * (w * sine_of(number[DAEX_SIN_PHASE] + 90) -
-                                                       damping * sine_of(number[DAEX_SIN_PHASE]));
+    const double slope =
+        number[DAEX_SIN_AMPLITUDE] * (w * daex_sine_of_degrees(number[DAEX_SIN_PHASE] + 90) -
+                                      damping * daex_sine_of_degrees(number[DAEX_SIN_PHASE]));
     if (!isnormal(stiffness) || !isfinite(slope + stiffness * number[DAEX_SIN_OFFSET]))
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, drive->place,
                             "the numbers of SIN are out of range");
