@@ -200,6 +200,7 @@ typedef struct daex_convert_options {
     daex_algebraic algebraic;
     const char *templates; /* a folder whose files replace the built-in skeletons */
     bool force;            /* go on even if the output is estimated at over a gigabyte */
+    bool original_units;   /* keep the model's units, even where SpaceEx may misread them */
 } daex_convert_options;
 
 typedef struct daex_conversion {
