@@ -8,5 +8,10 @@ options.timeStep = params.tFinal / {{steps}};
 unsafe = {};
 {{unsafe}}
 
-% safe is false if the reachable set R meets an unsafe set.
+% safe is true only if the reachable set R meets no unsafe set, and goes up to the horizon.
+% When the set explodes, reach returns what it has so far, with a result that is still true.
 [R, safe] = reach(sys, params, options, spec);
+if safe && ~(query(R, 'tFinal') >= params.tFinal - options.timeStep / 2)
+    safe = false;
+    warning('daex:incomplete', 'reach gave up before the horizon, so nothing is proved');
+end

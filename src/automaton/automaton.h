@@ -12,7 +12,8 @@
 #include "initial/initial_set.h"
 
 enum {
-    DAEX_USUAL_STEPS = 1000 /* to a horizon, if the model does not state both */
+    DAEX_USUAL_STEPS = 1000, /* to a horizon, if the model does not state both */
+    DAEX_MOST_STEPS = 100000 /* if the model states no step */
 };
 
 typedef struct daex_free_input {
@@ -79,6 +80,20 @@ static inline bool daex_holds_free_input(const daex_automaton *a, const daex_spa
 {
     return daex_row_touches(m, row, a->states, a->size);
 }
+
+/* ---- zonotope.c ---- */
+
+/* The points centre + generators e with |e| <= 1, over the states. */
+typedef struct daex_zonotope {
+    double *centre;
+    daex_sparse generators;
+    bool exact; /* it is known to be the set itself, and no larger */
+} daex_zonotope;
+
+void daex_zonotope_clear(daex_zonotope *zonotope);
+/* A zonotope that holds the initial set and obeys its equalities. Needs the start. */
+daex_status daex_automaton_start_zonotope(daex_context *ctx, const daex_automaton *a,
+                                          daex_zonotope *out);
 
 /* ---- equalities.c ---- */
 

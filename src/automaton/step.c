@@ -1,10 +1,6 @@
 /* The step of the analysis: the model's, or one that suits its fastest dynamics. */
 #include "automaton/automaton.h"
 
-enum {
-    MOST_STEPS = 100000 /* when the model states no step */
-};
-
 /* The largest sqrt|S_ij S_ji| of the exosystem: the rate of its fastest decay or oscillator. */
 static double exosystem_rate(const daex_automaton *a)
 {
@@ -26,7 +22,7 @@ daex_status daex_automaton_add_step(daex_context *ctx, daex_automaton *a)
     if (!a->step_chosen)
         return DAEX_OK;
     int steps = DAEX_USUAL_STEPS;
-    while (steps < MOST_STEPS && a->horizon * a->fastest_rate > steps)
+    while (steps < DAEX_MOST_STEPS && a->horizon * a->fastest_rate > steps)
         steps *= 10;
     a->step = a->horizon / steps;
     return DAEX_OK;

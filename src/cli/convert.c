@@ -35,13 +35,14 @@ static void note_misleading_extension(const cli_call *call, const char *path)
 static daex_status run(cli_call *call)
 {
     const char *path;
-    int target = DAEX_TO_SPACEEX, algebraic = DAEX_ALGEBRAIC_AUTO;
+    int target = DAEX_TO_SPACEEX, algebraic = DAEX_ALGEBRAIC_AUTO, units = 0;
     CLI_TRY(cli_require(call, "output", &path));
     CLI_TRY(cli_choice(call, "to", &target));
     CLI_TRY(cli_choice(call, "algebraic", &algebraic));
+    CLI_TRY(cli_choice(call, "units", &units));
     CLI_TRY(cli_load(call));
     const daex_convert_options options = {(daex_target)target, (daex_algebraic)algebraic,
-                                          cli_value(call, "templates"), cli_flag(call, "force")};
+                                          cli_value(call, "templates"), cli_flag(call, "force"), .original_units = units != 0};
     daex_conversion *result;
     CLI_TRY(daex_convert(call->ctx, call->system, path, &options, &result));
     note_misleading_extension(call, path);
@@ -56,6 +57,7 @@ static const cli_option options[] = {
     {"to", "spaceex|cora|hyst|julia|cora-m|flowstar|modelica", "the target; spaceex by default"},
     {"algebraic", "auto|all|outputs|none",
      "which equalities to write; auto: all that the target reads correctly"},
+    {"units", "auto|original", "auto: rescale the variables where SpaceEx needs that"},
     {"templates", "DIR", "take the skeletons of the files from this folder"},
     {"force", NULL, "go on even if the output would take over a gigabyte"},
     {"reduce", NULL, "first merge the variables that are always equal"},

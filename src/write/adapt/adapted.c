@@ -11,6 +11,7 @@ void daex_adapted_clear(daex_adapted *adapted)
     free(adapted->subject);
     daex_constraints_clear(&adapted->bounds);
     daex_constraints_clear(&adapted->initial);
+    daex_zonotope_clear(&adapted->zonotope);
     daex_sparse_clear(&adapted->equalities);
     daex_names_clear(&adapted->names);
 }
@@ -23,6 +24,18 @@ int daex_adapted_inputs(const daex_adapted *adapted)
     return count;
 }
 
+static daex_status add_sets(daex_context *ctx, daex_adapted *adapted)
+{
+    daex_automaton *a = &adapted->automaton;
+    DAEX_TRY(daex_adapt_initial(ctx, adapted));
+    /* If one set fails, the user is still told of those before it. */
+    const daex_status status = daex_automaton_add_forbidden(ctx, a);
+    for (int k = 0; a->forbidden && k < a->model->spec.unsafe_names.count; k++)
+        DAEX_TRY(daex_note_forbidden(ctx, adapted, k));
+    DAEX_TRY(status);
+    return daex_automaton_add_step(ctx, a);
+}
+
 static daex_status add_location(daex_context *ctx, daex_adapted *adapted, daex_algebraic algebraic)
 {
     daex_automaton *a = &adapted->automaton;
@@ -31,29 +44,19 @@ static daex_status add_location(daex_context *ctx, daex_adapted *adapted, daex_a
     DAEX_TRY(daex_note_unbounded_input(ctx, adapted));
     DAEX_TRY(daex_note_lost_bounds(ctx, adapted, &box_inputs));
     if (a->has_sets)
-        DAEX_TRY(daex_adapt_initial(ctx, adapted));
+        DAEX_TRY(add_sets(ctx, adapted));
+    DAEX_TRY(daex_adapt_units(ctx, adapted));
     DAEX_TRY(daex_adapt_inputs(ctx, adapted, box_inputs));
     DAEX_TRY(daex_adapt_equalities(ctx, adapted, algebraic));
     daex_explicit_clear(&a->form); /* T may be as large as the equalities */
     return daex_adapt_names(ctx, adapted);
 }
 
-static daex_status add_analysis(daex_context *ctx, daex_adapted *adapted)
-{
-    daex_automaton *a = &adapted->automaton;
-    /* If one set fails, the user is still told of those before it. */
-    const daex_status status = daex_automaton_add_forbidden(ctx, a);
-    for (int k = 0; a->forbidden && k < a->model->spec.unsafe_names.count; k++)
-        DAEX_TRY(daex_note_forbidden(ctx, adapted, k));
-    DAEX_TRY(status);
-    DAEX_TRY(daex_automaton_add_step(ctx, a));
-    return daex_note_step(ctx, adapted);
-}
-
 daex_status daex_adapt(daex_context *ctx, const daex_system *system,
                        const daex_convert_options *options, daex_adapted *adapted)
 {
     daex_automaton *a = &adapted->automaton;
+    adapted->keeps_units = options->original_units;
     DAEX_TRY(daex_refuse_unreadable_terms(ctx, &system->model->dae->terms, adapted->target));
     DAEX_TRY(daex_automaton_init(ctx, system, a));
     if (!options->force)
@@ -66,6 +69,6 @@ daex_status daex_adapt(daex_context *ctx, const daex_system *system,
         DAEX_TRY(daex_notes_add_equilibrium(ctx, adapted->notes));
     DAEX_TRY(add_location(ctx, adapted, options->algebraic));
     if (a->has_sets)
-        DAEX_TRY(add_analysis(ctx, adapted));
+        DAEX_TRY(daex_note_step(ctx, adapted));
     return adapted->target->caution ? adapted->target->caution(ctx, adapted) : DAEX_OK;
 }

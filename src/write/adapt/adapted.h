@@ -16,14 +16,17 @@ typedef struct daex_unit {
 struct daex_adapted {
     const daex_target_writer *target;
     daex_notes *notes;
-    daex_automaton automaton; /* its flow is rewritten in the file's units */
+    daex_automaton automaton; /* its flow and forbidden sets are rewritten in the file's units */
 
-    daex_unit *unit;   /* for each coordinate; only those of free inputs may be other than 1 */
+    daex_unit *unit;   /* for each coordinate */
+    bool keeps_units; /* the user has asked for the model's own, even if the target misreads them */
+    bool rescales_states;
     double *magnitude; /* about how large each column gets, if the target has estimated that */
     bool *declared;    /* for each free input, whether the file has it */
     daex_constraints bounds; /* the invariant, but for the equalities and the horizon */
 
-    daex_start_shape shape;   /* for a zonotope, see automaton.start */
+    daex_start_shape shape;
+    daex_zonotope zonotope; /* if that is the shape */
     daex_constraints initial; /* over the states; row i bounds state i, perhaps at infinity */
 
     daex_sparse equalities;

@@ -1,4 +1,4 @@
-/* The initial set: the consistent set itself, or its box hull for a target that takes no other. */
+/* The initial set: the consistent set itself, or a box or a zonotope around it. */
 #include "base/memory.h"
 #include "write/adapt/steps.h"
 
@@ -23,6 +23,18 @@ static daex_status add_hull(daex_context *ctx, daex_adapted *adapted)
                                 adapted->target->tool));
     adapted->shape = DAEX_BOX;
     return add_box(ctx, adapted, range);
+}
+
+static daex_status add_zonotope(daex_context *ctx, daex_adapted *adapted)
+{
+    adapted->shape = DAEX_ZONOTOPE;
+    DAEX_TRY(daex_automaton_start_zonotope(ctx, &adapted->automaton, &adapted->zonotope));
+    if (adapted->zonotope.exact)
+        return DAEX_OK;
+    return daex_notes_add(ctx, adapted->notes, DAEX_ENLARGED, DAEX_NOWHERE,
+                          "%s starts only from a zonotope, so the initial set is over-approximated "
+                          "by one around it",
+                          adapted->target->tool);
 }
 
 /* Bounds on single states come first, one row for each; the other rows follow. */
@@ -75,10 +87,9 @@ daex_status daex_adapt_initial(daex_context *ctx, daex_adapted *adapted)
     adapted->shape = is_box(&adapted->initial) ? DAEX_BOX : DAEX_POLYTOPE;
     if (exact && adapted->shape == DAEX_BOX)
         return DAEX_OK;
-    /* The image of a box is a zonotope, which is exact however many faces it has. */
-    if (adapted->target->start == DAEX_ZONOTOPE && is_box(&a->start.domain))
-        adapted->shape = DAEX_ZONOTOPE;
-    else if (!exact)
+    if (adapted->target->start == DAEX_ZONOTOPE)
+        return add_zonotope(ctx, adapted);
+    if (!exact)
         return daex_notes_add(ctx, adapted->notes, DAEX_ENLARGED, DAEX_NOWHERE,
                               "the initial set has too many faces to list, so it is "
                               "over-approximated by a larger one");

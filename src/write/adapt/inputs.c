@@ -1,4 +1,4 @@
-/* The free inputs' units and the bounds on all signals, as far as the target reads them. */
+/* The free inputs and the bounds on all signals, as far as the target reads them. */
 #include "base/memory.h"
 #include "write/adapt/steps.h"
 
@@ -57,59 +57,26 @@ daex_status daex_note_lost_bounds(daex_context *ctx, const daex_adapted *adapted
     return DAEX_OK;
 }
 
-daex_status daex_adapted_rescale(daex_context *ctx, const daex_adapted *adapted, daex_sparse *rows)
-{
-    const int size = adapted->automaton.size;
-    bool needed = false;
-    for (int j = 0; j < size; j++)
-        needed |= daex_is_rescaled(adapted, j);
-    if (!needed || !rows->rows)
-        return DAEX_OK;
-    DAEX_AUTO(daex_sparse) change = {.cols = rows->cols};
-    for (int j = 0; j < rows->cols; j++) {
-        DAEX_TRY(daex_sparse_push(ctx, &change, j, j < size ? adapted->unit[j].scale : 1));
-        if (j < size && size < rows->cols)
-            DAEX_TRY(daex_sparse_push(ctx, &change, size, adapted->unit[j].shift));
-        DAEX_TRY(daex_sparse_end_row(ctx, &change));
-    }
-    DAEX_AUTO(daex_sparse) before = daex_sparse_take(rows);
-    return daex_sparse_product(ctx, &before, &change, rows);
-}
-
-/* The bounds have no column for the constant, so a target with an invariant may shift no unit. */
 static daex_status add_bounds(daex_context *ctx, daex_adapted *adapted, bool box)
 {
     const daex_automaton *a = &adapted->automaton;
-    DAEX_AUTO(daex_constraints) set = {.matrix.cols = a->size};
-    DAEX_TRY(daex_constraints_append(ctx, &set, &a->invariant));
-    DAEX_TRY(daex_adapted_rescale(ctx, adapted, &set.matrix));
+    const daex_constraints *set = &a->invariant;
     adapted->bounds.matrix.cols = a->size;
-    for (int i = 0; i < set.matrix.rows; i++)
-        if (is_readable(adapted, i) && daex_sparse_row_size(&set.matrix, i) &&
+    for (int i = 0; i < set->matrix.rows; i++)
+        if (is_readable(adapted, i) && daex_sparse_row_size(&set->matrix, i) &&
             !(adapted->target->retests_invariant && follows_from_start(a, i)))
-            DAEX_TRY(daex_constraints_add_scaled(ctx, &adapted->bounds, &set, i));
-    for (int j = a->states; j < a->size && box; j++) {
-        const daex_bound range = a->input[j - a->states].range;
-        const double scale = adapted->unit[j].scale;
-        const daex_bound scaled = {.lower = range.lower / scale, .upper = range.upper / scale};
-        DAEX_TRY(daex_constraints_bound(ctx, &adapted->bounds, j, scaled));
-    }
-    return DAEX_OK;
+            DAEX_TRY(daex_constraints_add_scaled(ctx, &adapted->bounds, set, i));
+    for (int j = 0; j < a->inputs && box; j++)
+        DAEX_TRY(daex_constraints_bound(ctx, &adapted->bounds, a->states + j, a->input[j].range));
+    return daex_adapted_rescale_set(ctx, adapted, &adapted->bounds);
 }
 
 daex_status daex_adapt_inputs(daex_context *ctx, daex_adapted *adapted, bool box)
 {
     const daex_target_writer *target = adapted->target;
-    daex_automaton *a = &adapted->automaton;
+    const daex_automaton *a = &adapted->automaton;
     DAEX_TRY(DAEX_NEW(ctx, adapted->declared, a->inputs));
-    DAEX_TRY(DAEX_NEW(ctx, adapted->unit, a->size));
     for (int j = 0; j < a->inputs; j++)
         adapted->declared[j] = a->input[j].in_flow || !target->only_used_inputs;
-    for (int j = 0; j < a->size; j++)
-        adapted->unit[j].scale = 1;
-    if (target->choose_units)
-        DAEX_TRY(target->choose_units(ctx, adapted));
-    if (target->has_invariant)
-        DAEX_TRY(add_bounds(ctx, adapted, box));
-    return daex_adapted_rescale(ctx, adapted, &a->flow);
+    return target->has_invariant ? add_bounds(ctx, adapted, box) : DAEX_OK;
 }

@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#define LESS_FEEDTHROUGH " less the part of it that follows the inputs without delay"
+
 static bool is_misplaced(const daex_adapted *adapted, const char *name, int state, int input)
 {
     return adapted->target->misplaces_name && adapted->target->misplaces_name(name, state, input);
@@ -33,35 +35,47 @@ static daex_status name_inputs(daex_context *ctx, const daex_adapted *adapted, d
     return DAEX_OK;
 }
 
+/* Names the next coordinate, which is `name` in other units, and states those. */
+static daex_status name_rescaled(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
+                                 const char *name, bool exact)
+{
+    const int coordinate = adapted->names.count;
+    DAEX_TRY(daex_namer_coin(ctx, namer, name, exact ? "_scaled" : "_state_scaled", &adapted->names));
+    const daex_unit unit = adapted->unit[coordinate];
+    const daex_numeral shift = daex_numeral_of(unit.shift);
+    DAEX_OWNED char *formula = NULL;
+    DAEX_TRY(daex_format(ctx, &formula, "%s%s = %s%s%s*%s", name, exact ? "" : LESS_FEEDTHROUGH,
+                         unit.shift != 0 ? shift.text : "", unit.shift != 0 ? " + " : "",
+                         daex_numeral_of(unit.scale).text, daex_adapted_name(adapted, coordinate)));
+    if (adapted->rescales_states) /* then one note has told the user of them all */
+        return daex_notes_add(ctx, adapted->notes, DAEX_REMARK, DAEX_NOWHERE, "%s", formula);
+    return daex_notes_add(ctx, adapted->notes, DAEX_NOTICE, DAEX_NOWHERE,
+                          "the input is rescaled, %s, because %s", formula,
+                          adapted->target->why_rescaled);
+}
+
 static daex_status name_state(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
                               int index)
 {
     const daex_augmented *augmented = &adapted->automaton.augmented;
     const daex_state state = augmented->system->state[index];
     const char *name = daex_names_at(&augmented->symbols->variables, state.variable);
+    if (daex_is_rescaled(adapted, index))
+        return name_rescaled(ctx, adapted, namer, name, state.exact);
     if (state.exact)
         return daex_namer_keep(ctx, namer, name, is_misplaced(adapted, name, index + 1, 0),
                                &adapted->names);
     DAEX_TRY(daex_namer_coin(ctx, namer, name, "_state", &adapted->names));
     return daex_notes_add(ctx, adapted->notes, DAEX_REMARK, DAEX_NOWHERE,
-                          "%s is %s less the part of it that follows the inputs without delay",
-                          daex_adapted_name(adapted, index), name);
+                          "%s is %s" LESS_FEEDTHROUGH, daex_adapted_name(adapted, index), name);
 }
 
 static daex_status name_signal(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
                                const char *name)
 {
-    const int coordinate = adapted->names.count;
-    if (!daex_is_rescaled(adapted, coordinate))
-        return daex_names_add(ctx, &adapted->names, name, strlen(name));
-    DAEX_TRY(daex_namer_coin(ctx, namer, name, "_scaled", &adapted->names));
-    const daex_unit unit = adapted->unit[coordinate];
-    const daex_numeral shift = daex_numeral_of(unit.shift);
-    return daex_notes_add(ctx, adapted->notes, DAEX_NOTICE, DAEX_NOWHERE,
-                          "the input is rescaled, %s = %s%s%s*%s, because %s", name,
-                          unit.shift != 0 ? shift.text : "", unit.shift != 0 ? " + " : "",
-                          daex_numeral_of(unit.scale).text, daex_adapted_name(adapted, coordinate),
-                          adapted->target->why_rescaled);
+    if (daex_is_rescaled(adapted, adapted->names.count))
+        return name_rescaled(ctx, adapted, namer, name, true);
+    return daex_names_add(ctx, &adapted->names, name, strlen(name));
 }
 
 static daex_status name_subject(daex_context *ctx, daex_adapted *adapted, daex_namer *namer,
@@ -83,6 +97,12 @@ daex_status daex_adapt_names(daex_context *ctx, daex_adapted *adapted)
     DAEX_TRY(daex_names_add(ctx, &namer.taken, DAEX_CLOCK, strlen(DAEX_CLOCK)));
     DAEX_TRY(name_inputs(ctx, adapted, &namer, &inputs));
     DAEX_TRY(daex_namer_signals(ctx, &namer, &a->augmented.exosystem, &inputs, &signals));
+    if (adapted->rescales_states)
+        DAEX_TRY(daex_notes_add(ctx, adapted->notes, DAEX_NOTICE, DAEX_NOWHERE,
+                                "the variables are rescaled to sizes near 1, because %s" DAEX_HINT
+                                "the comment in each file gives the scales; --units original "
+                                "keeps the model's units",
+                                adapted->target->why_rescaled));
     for (int i = 0; i < a->augmented.order; i++)
         DAEX_TRY(name_state(ctx, adapted, &namer, i));
     for (int j = 0; j < signals.count; j++)

@@ -24,10 +24,17 @@ daex_status daex_note_step(daex_context *ctx, const daex_adapted *adapted);
 /* Says what is lost with the bounds that the target cannot read. *box: the free inputs are written
  * with the box hull of their set. */
 daex_status daex_note_lost_bounds(daex_context *ctx, const daex_adapted *adapted, bool *box);
-/* Sets the units, the bounds and the declared inputs, and rescales the flow. */
+/* Sets the bounds and the declared inputs. Needs the units. */
 daex_status daex_adapt_inputs(daex_context *ctx, daex_adapted *adapted, bool box);
-/* Rewrites rows in the file's units. */
+
+/* ---- units.c ---- */
+
+/* Sets the units, and rewrites the flow and the initial and forbidden sets in them. */
+daex_status daex_adapt_units(daex_context *ctx, daex_adapted *adapted);
+/* Rewrite rows over the columns, and a set over the first coordinates, in the file's units. */
 daex_status daex_adapted_rescale(daex_context *ctx, const daex_adapted *adapted, daex_sparse *rows);
+daex_status daex_adapted_rescale_set(daex_context *ctx, const daex_adapted *adapted,
+                                     daex_constraints *set);
 
 /* ---- initial.c, equalities.c and names.c ---- */
 

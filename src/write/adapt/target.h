@@ -32,6 +32,7 @@ typedef struct daex_cfg_dialect {
     bool needs_forbidden;     /* `forbidden` may not be empty */
     bool reads_directions;    /* `directions` may be a list of normals */
     bool shows_equalities;    /* their left sides may be output variables */
+    bool ends_by_invariant;   /* a run that `time-horizon` ends is called incomplete */
 } daex_cfg_dialect;
 
 typedef struct daex_target_writer {
@@ -50,7 +51,7 @@ typedef struct daex_target_writer {
 
     /* ---- The automaton ---- */
     daex_equality_rule equalities;
-    daex_start_shape start; /* a box always; a zonotope if the set is one; or else a polytope */
+    daex_start_shape start; /* the set is enlarged to this shape, if need be */
     bool has_invariant;
     bool retests_invariant; /* at every step, where rounding can fail a bound on constants */
     bool box_inputs;
@@ -62,7 +63,7 @@ typedef struct daex_target_writer {
 
     /* ---- Its own rules, in the order of their use. Each may be NULL. ---- */
 
-    /* Sets the units of the coordinates, for the reason given. The initial set is known by then. */
+    /* Sets the units of the coordinates, for the reason given. The sets are known by then. */
     daex_status (*choose_units)(daex_context *ctx, daex_adapted *adapted);
     const char *why_rescaled;
     /* Sets flaw[i] for each equality that the tool would misread; flaws[flaw[i]] says why. That

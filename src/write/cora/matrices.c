@@ -1,6 +1,5 @@
 /* The matrices of a CORA script. */
 #include "base/memory.h"
-#include "polyhedra/polyhedron.h"
 #include "write/cora/script.h"
 
 enum {
@@ -26,7 +25,7 @@ static daex_status add_padded(daex_context *ctx, daex_mat *mat, const char *name
 {
     m->cols = cols;
     DAEX_TRY(daex_sparse_pad(ctx, m, rows));
-    char whole[NAME_SIZE];
+    char whole[2 * NAME_SIZE];
     snprintf(whole, sizeof whole, "%s%s", name, suffix);
     return daex_mat_take(ctx, mat, whole, m);
 }
@@ -91,72 +90,33 @@ static daex_status add_input_box(daex_context *ctx, const daex_adapted *adapted,
 
 static daex_status add_zonotope(daex_context *ctx, const daex_adapted *adapted, daex_mat *mat)
 {
-    const daex_automaton *a = &adapted->automaton;
-    const daex_sparse *map = &a->start.map;
-    const int parameters = map->cols - 1;
-    DAEX_AUTO(daex_sparse) identity = {0};
-    DAEX_OWNED daex_bound *range = NULL;
-    bool empty;
-    DAEX_TRY(daex_sparse_identity(ctx, parameters, &identity));
-    DAEX_TRY(DAEX_NEW(ctx, range, parameters + 1));
-    DAEX_TRY(daex_polyhedron_ranges(ctx, &a->start.domain, &identity, range, &empty));
-    range[parameters] = (daex_bound){.lower = 1, .upper = 1};
+    const daex_zonotope *start = &adapted->zonotope;
     DAEX_AUTO(daex_sparse) centre = {0};
     DAEX_AUTO(daex_sparse) generators = {0};
-    for (int i = 0; i < a->states; i++) {
-        double middle = 0;
-        for (int p = map->start[i]; p < map->start[i + 1]; p++) {
-            const daex_bound r = range[map->column[p]];
-            middle += map->value[p] * (r.upper + r.lower) / 2;
-            DAEX_TRY(daex_sparse_push(ctx, &generators, map->column[p],
-                                      map->value[p] * (r.upper - r.lower) / 2));
-        }
-        DAEX_TRY(daex_sparse_end_row(ctx, &generators));
-        DAEX_TRY(push_value(ctx, &centre, middle));
-    }
+    for (int i = 0; i < adapted->automaton.states; i++)
+        DAEX_TRY(push_value(ctx, &centre, start->centre[i]));
+    DAEX_TRY(daex_sparse_copy(ctx, &start->generators, &generators));
     DAEX_TRY(add_padded(ctx, mat, "x0", "_centre", &centre, sizes_of(adapted).states, 1));
     return add_padded(ctx, mat, "x0", "_generators", &generators, sizes_of(adapted).states,
-                      parameters);
+                      generators.cols);
 }
 
-typedef enum selection {
-    EVERY_BOUND, /* an equality gives two */
-    INEQUALITIES,
-    EQUALITIES,
-} selection;
-
-/* Rows of a set as A z <= b, or as Ae z = be. */
+/* A set as A z <= b. With no row, 0 <= 0 says "always". */
 static daex_status add_faces(daex_context *ctx, daex_mat *mat, const char *name,
-                             const daex_constraints *set, selection which, int cols)
+                             const daex_constraints *set, int cols)
 {
     DAEX_AUTO(daex_sparse) A = {0};
     DAEX_AUTO(daex_sparse) b = {0};
-    for (int i = 0; i < set->matrix.rows; i++) {
-        const daex_bound bound = set->bound[i];
-        if (which != EVERY_BOUND && (bound.lower == bound.upper) != (which == EQUALITIES))
-            continue;
-        for (int sign = which == EQUALITIES ? 1 : -1; sign <= 1; sign += 2) {
-            const double limit = sign > 0 ? bound.upper : -bound.lower;
+    for (int i = 0; i < set->matrix.rows; i++)
+        for (int sign = -1; sign <= 1; sign += 2) {
+            const double limit = sign > 0 ? set->bound[i].upper : -set->bound[i].lower;
             if (!isfinite(limit))
                 continue;
             DAEX_TRY(daex_sparse_add_row(ctx, &A, &set->matrix, i, 0, sign));
             DAEX_TRY(push_value(ctx, &b, limit));
         }
-    }
-    const int rows = which == EVERY_BOUND; /* with no row, 0 <= 0 says "always" */
-    DAEX_TRY(add_padded(ctx, mat, name, which == EQUALITIES ? "_Ae" : "_A", &A, rows, cols));
-    return add_padded(ctx, mat, name, which == EQUALITIES ? "_be" : "_b", &b, rows, 1);
-}
-
-static daex_status add_initial(daex_context *ctx, const daex_adapted *adapted, daex_mat *mat)
-{
-    const daex_automaton *a = &adapted->automaton;
-    if (adapted->shape == DAEX_BOX)
-        return add_box(ctx, mat, "x0", adapted->initial.bound, a->states);
-    if (adapted->shape == DAEX_ZONOTOPE)
-        return add_zonotope(ctx, adapted, mat);
-    DAEX_TRY(add_faces(ctx, mat, "x0", &adapted->initial, INEQUALITIES, sizes_of(adapted).states));
-    return add_faces(ctx, mat, "x0", &adapted->initial, EQUALITIES, sizes_of(adapted).states);
+    DAEX_TRY(add_padded(ctx, mat, name, "_A", &A, 1, cols));
+    return add_padded(ctx, mat, name, "_b", &b, 1, 1);
 }
 
 daex_status daex_cora_matrices(daex_context *ctx, const daex_adapted *adapted, daex_mat *mat)
@@ -166,12 +126,12 @@ daex_status daex_cora_matrices(daex_context *ctx, const daex_adapted *adapted, d
         DAEX_TRY(add_system(ctx, adapted, mat));
     if (!a->has_sets)
         return DAEX_OK;
-    DAEX_TRY(add_initial(ctx, adapted, mat));
+    DAEX_TRY(adapted->shape == DAEX_BOX ? add_box(ctx, mat, "x0", adapted->initial.bound, a->states) : add_zonotope(ctx, adapted, mat));
     DAEX_TRY(add_input_box(ctx, adapted, mat));
     for (int k = 0; k < a->model->spec.unsafe_names.count; k++) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "unsafe%d", k + 1);
-        DAEX_TRY(add_faces(ctx, mat, name, &a->forbidden[k].constraints, EVERY_BOUND,
+        DAEX_TRY(add_faces(ctx, mat, name, &a->forbidden[k].constraints,
                            sizes_of(adapted).outputs));
     }
     return DAEX_OK;

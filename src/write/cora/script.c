@@ -142,10 +142,9 @@ static daex_status write_equalities(daex_template *out)
 
 static daex_status write_initial(daex_template *out)
 {
-    static const char *const shapes[] = {[DAEX_BOX] = "zonotope(interval(x0_lower, x0_upper))",
-                                         [DAEX_ZONOTOPE] = "zonotope(x0_centre, x0_generators)",
-                                         [DAEX_POLYTOPE] = "polytope(x0_A, x0_b, x0_Ae, x0_be)"};
-    daex_text_add(&out->text, shapes[out->job->adapted->shape]);
+    daex_text_add(&out->text, out->job->adapted->shape == DAEX_BOX
+                                  ? "zonotope(interval(x0_lower, x0_upper))"
+                                  : "zonotope(x0_centre, x0_generators)");
     return DAEX_OK;
 }
 

@@ -11,8 +11,7 @@ daex_status daex_cora_write_script(daex_job *job);
  *
  *     A, B, c, C, D, k                           if the model is linear
  *     x0_lower, x0_upper                         for a start in a box,
- *     x0_centre, x0_generators                   in a zonotope,
- *     x0_A x <= x0_b and x0_Ae x = x0_be         or in a polytope
+ *     x0_centre, x0_generators                   or in a zonotope
  *     u_lower, u_upper
  *     unsafeN_A y <= unsafeN_b                   for N = 1, 2, ...
  *

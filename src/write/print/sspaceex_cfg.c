@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 enum {
-    MOST_SHOWN = 40 /* output variables */
+    MOST_SHOWN = 40, /* output variables */
+    SPARE_STEPS = 3 /* past the horizon, by which the clock has surely left the invariant */
 };
 
 static daex_status add_set(daex_template *out, const daex_constraints *set, int *count)
@@ -76,11 +77,21 @@ static daex_status write_directions(daex_template *out)
     return DAEX_OK;
 }
 
+static daex_status write_horizon(daex_template *out)
+{
+    const daex_automaton *a = out->job->automaton;
+    const int spare = out->job->target->cfg.ends_by_invariant ? SPARE_STEPS : 0;
+    daex_text_add_number(&out->text, a->horizon + spare * a->step);
+    return DAEX_OK;
+}
+
 static bool is_output(const daex_adapted *adapted, int index)
 {
     const daex_automaton *a = &adapted->automaton;
     const char *name = index < a->size ? daex_adapted_name(adapted, index)
                                        : adapted->subject[index - a->size].name;
+    if (index < a->augmented.order && daex_is_rescaled(adapted, index))
+        name = daex_names_at(&a->model->symbols.variables, daex_augmented_symbol(&a->augmented, index));
     return daex_names_find(&a->model->symbols.outputs, name, strlen(name)) >= 0;
 }
 
@@ -131,7 +142,7 @@ static daex_status write_files(daex_job *job, const char *path)
         {"forbidden", write_forbidden, true},
         {"directions", write_directions, false},
         {"step", daex_template_step, false},
-        {"horizon", daex_template_horizon, false},
+        {"horizon", write_horizon, false},
         {"shown", write_shown, false},
         {"tolerance", write_tolerance, false},
         {"notes", daex_template_notes, true},
