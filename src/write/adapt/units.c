@@ -2,6 +2,8 @@
 #include "base/memory.h"
 #include "write/adapt/steps.h"
 
+#include <float.h>
+
 static bool rescales_any(const daex_adapted *adapted, int coordinates)
 {
     for (int j = 0; j < coordinates; j++)
@@ -49,8 +51,12 @@ daex_status daex_adapted_rescale_set(daex_context *ctx, const daex_adapted *adap
     before.matrix.cols = size + 1;
     DAEX_TRY(substitute(ctx, adapted->unit, size, &before.matrix));
     DAEX_TRY(daex_constraints_from_affine(ctx, &before.matrix, before.bound, size, &moved));
-    for (int i = 0; i < moved.matrix.rows; i++)
+    for (int i = 0; i < moved.matrix.rows; i++) {
         DAEX_TRY(daex_constraints_add_scaled(ctx, set, &moved, i));
+        /* A far bound may have overflowed, and would then be taken for none. */
+        set->bound[i].lower = fmin(set->bound[i].lower, DBL_MAX);
+        set->bound[i].upper = fmax(set->bound[i].upper, -DBL_MAX);
+    }
     return DAEX_OK;
 }
 

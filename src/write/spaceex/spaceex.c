@@ -80,7 +80,7 @@ static void find_flaws(const daex_adapted *adapted, int *flaw)
     for (int i = 0, outputs = 0; i < rows; i++) {
         const char *name = adapted->subject[i].name;
         const bool is_output = daex_names_find(&a->model->symbols.outputs, name, strlen(name)) >= 0;
-        if (flaw[i] == SOUND && (!is_output || ++outputs > room))
+        if ((flaw[i] == SOUND || flaw[i] == RESCALED) && (!is_output || ++outputs > room))
             flaw[i] = TOO_MANY;
     }
 }

@@ -60,6 +60,11 @@ void daex_sizes_clear(daex_sizes *sizes);
 /* Without sets, or with more states than SpaceEx loads, only the free inputs get a range. */
 daex_status daex_sizes_estimate(daex_context *ctx, const daex_automaton *a, daex_sizes *sizes);
 
+static inline bool daex_sizes_have_states(const daex_sizes *sizes)
+{
+    return sizes->start.centre != NULL;
+}
+
 /* ---- units.c ---- */
 
 /* Leaves a model of moderate sizes as it is. */

@@ -11,6 +11,9 @@ enum {
 /* A model keeps its variables if their sizes are within MODERATE of 1, and within ALIKE of each
  * other. A cost of 1e-7 that is lost then moves a bound by less than a thousandth. */
 static const double MODERATE = 0x1p10, ALIKE = 0x1p13;
+/* The sizes of a large model are rough, so there a variable within this factor of 1 keeps its unit
+ * whatever the others do. */
+static const double ROUGHLY_ONE = 0x1p6;
 /* A range whose radius is below this share of its size is measured from its middle. */
 static const double NARROW = 0x1p-10;
 /* The unit of such a range is at least this share of its size, so that the rounding of the offset
@@ -61,11 +64,12 @@ static void find_thresholds(const daex_automaton *a, double *threshold)
 }
 
 /* Lowers the units of idle coordinates until none has a coefficient above the fastest rate, since
- * a large cost hides the small ones beside it. */
-static void fit_idle_units(const daex_automaton *a, const daex_sizes *sizes, daex_unit *unit)
+ * a large cost hides the small ones beside it. Returns the least unit that it has set. */
+static double fit_idle_units(const daex_automaton *a, const daex_sizes *sizes, daex_unit *unit)
 {
     const daex_sparse *flow = &a->flow;
     const double rate = fmax(a->fastest_rate, 1 / a->horizon);
+    double least = INFINITY;
     bool changed = true;
     for (int sweep = 0; sweep < MOST_SWEEPS && changed; sweep++) {
         changed = false;
@@ -78,8 +82,10 @@ static void fit_idle_units(const daex_automaton *a, const daex_sizes *sizes, dae
                 const double scale = power_of_two(fmax(most, daex_magnitude(sizes->range[j])));
                 changed |= scale < unit[j].scale;
                 unit[j].scale = fmin(scale, unit[j].scale);
+                least = fmin(least, scale);
             }
     }
+    return least;
 }
 
 /* Sets the units, and says whether the model needs them. An idle coordinate has no size of its own,
@@ -104,6 +110,8 @@ static bool find_units(const daex_automaton *a, const daex_sizes *sizes, const d
             unit[j].scale *= power_of_two(fmax(1, a->horizon / LONG_TIME));
         }
     }
+    if (daex_sizes_have_states(sizes))
+        least = fmin(least, fit_idle_units(a, sizes, unit));
     return least < 1 / MODERATE || most > MODERATE || fmax(most, swept) > ALIKE * least;
 }
 
@@ -123,10 +131,9 @@ daex_status daex_spaceex_choose_units(daex_context *ctx, daex_adapted *adapted,
                               "the variables keep their units, and are not all of a size near 1, "
                               "so SpaceEx may miss reachable states" DAEX_HINT
                               "before you trust a verdict, convert with --units auto");
-    const bool knows_states = sizes->start.centre;
-    if (knows_states)
-        fit_idle_units(a, sizes, unit);
-    for (int j = knows_states ? 0 : a->states; j < a->size; j++)
-        adapted->unit[j] = unit[j];
+    for (int j = daex_sizes_have_states(sizes) ? 0 : a->states; j < a->size; j++)
+        if (a->size <= DAEX_MOST_SWEPT || unit[j].shift != 0 ||
+            fmax(unit[j].scale, 1 / unit[j].scale) > ROUGHLY_ONE)
+            adapted->unit[j] = unit[j];
     return DAEX_OK;
 }
