@@ -1,7 +1,7 @@
 /* From the MODEL operand to a decoupled system. */
 #include "cli/cli.h"
 
-#include "base/output.h"
+#include "base/path.h"
 
 #include <stdlib.h>
 
@@ -22,25 +22,24 @@ daex_status cli_read(cli_call *call)
     if (!call->operand)
         return cli_fail(call, "no model given; usage: daex %s %s", call->command->name,
                         call->command->usage);
-    CLI_TRY(protect_operand(call));
+
     const char **settings;
     daex_read_options options = {0};
     CLI_TRY(cli_values(call, "set", &settings, &options.setting_count));
     options.settings = settings;
     const daex_status status = daex_model_read(call->ctx, call->operand, &options, &call->model);
     free(settings);
-    return status;
+    return status == DAEX_OK ? protect_operand(call) : status;
 }
 
 daex_status cli_load(cli_call *call)
 {
-    daex_decouple_options options = {0};
-    CLI_TRY(cli_number(call, "rank-tol", &options.rank_tolerance));
+
     if (cli_offers(call, "reduce") && !cli_flag(call, "reduce") &&
         (cli_flag(call, "keep") || cli_flag(call, "method")))
         return cli_fail(call, "--keep and --method need --reduce");
     CLI_TRY(cli_read(call));
     if (cli_flag(call, "reduce"))
         CLI_TRY(cli_reduce_in_place(call));
-    return daex_decouple(call->ctx, call->model, &options, &call->system);
+    return daex_decouple(call->ctx, call->model, &call->decoupling, &call->system);
 }

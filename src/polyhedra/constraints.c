@@ -5,17 +5,6 @@
 /* A row whose largest coefficient is within this factor of 1 is left as the user wrote it. */
 static const double MODERATE = 100;
 
-bool daex_bound_cover(daex_bound *bound, daex_bound range, double size)
-{
-    const double below = range.lower < bound->lower ? bound->lower - range.lower : 0;
-    const double above = range.upper > bound->upper ? range.upper - bound->upper : 0;
-    if (below > DAEX_CONSTRAINT_SLACK * size)
-        bound->lower = range.lower;
-    if (above > DAEX_CONSTRAINT_SLACK * size)
-        bound->upper = range.upper;
-    return fmax(below, above) <= DAEX_AGREEMENT * size;
-}
-
 void daex_constraints_clear(daex_constraints *set)
 {
     daex_sparse_clear(&set->matrix);

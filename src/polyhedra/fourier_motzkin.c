@@ -2,6 +2,7 @@
  * Fourier-Motzkin elimination, with linear programs to drop the redundant rows. */
 #include "base/memory.h"
 #include "linalg/accumulator.h"
+#include "polyhedra/image.h"
 #include "polyhedra/polyhedron.h"
 #include "polyhedra/region.h"
 
@@ -214,21 +215,6 @@ daex_status daex_polyhedron_eliminate(daex_context *ctx, const daex_constraints 
     return *done ? daex_constraints_append(ctx, out, &self.set) : DAEX_OK;
 }
 
-/* Widens each bound of a projection that the set itself passes. */
-static daex_status cover(daex_context *ctx, daex_region *region, daex_constraints *out, bool *exact)
-{
-    DAEX_OWNED daex_bound *range = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, range, out->matrix.rows));
-    DAEX_TRY(daex_region_ranges(ctx, region, &out->matrix, range));
-    for (int i = 0; i < out->matrix.rows; i++) {
-        const daex_bound bound = out->bound[i];
-        const double size = fmax(isfinite(bound.lower) ? fabs(bound.lower) : 0,
-                                 isfinite(bound.upper) ? fabs(bound.upper) : 0);
-        *exact &= daex_bound_cover(&out->bound[i], range[i], size);
-    }
-    return DAEX_OK;
-}
-
 daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *set, int kept,
                                     daex_constraints *out, bool *exact)
 {
@@ -239,5 +225,12 @@ daex_status daex_polyhedron_project(daex_context *ctx, const daex_constraints *s
     if (region.form.empty)
         return daex_constraints_end_row(ctx, out, (daex_bound){.lower = 1, .upper = INFINITY});
     DAEX_TRY(daex_polyhedron_eliminate(ctx, set, kept, out, exact));
-    return *exact ? cover(ctx, &region, out, exact) : enclose(ctx, set, &region, kept, out);
+    if (!*exact)
+        return enclose(ctx, set, &region, kept, out);
+
+    DAEX_AUTO(daex_sparse) identity = {0};
+    DAEX_AUTO(daex_image) shadow = {0};
+    DAEX_TRY(daex_sparse_identity(ctx, kept, &identity));
+    DAEX_TRY(daex_image_find(ctx, &region, &identity, &shadow));
+    return daex_image_cover(ctx, &shadow, out, exact);
 }
