@@ -42,7 +42,8 @@ static daex_status run(cli_call *call)
     CLI_TRY(cli_choice(call, "units", &units));
     CLI_TRY(cli_load(call));
     const daex_convert_options options = {(daex_target)target, (daex_algebraic)algebraic,
-                                          cli_value(call, "templates"), cli_flag(call, "force"), .original_units = units != 0};
+                                          cli_value(call, "templates"), cli_flag(call, "force"),
+                                          .original_units = units != 0};
     daex_conversion *result;
     CLI_TRY(daex_convert(call->ctx, call->system, path, &options, &result));
     note_misleading_extension(call, path);

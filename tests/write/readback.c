@@ -159,3 +159,15 @@ void need_program(const char *name)
         skip();
     }
 }
+
+double stated_scale(const char *cfg, const char *name, double *shift)
+{
+    const char *text = read_file(scratch(cfg)), *key = formatted("\n# %s = ", name);
+    *shift = 0;
+    if (!strstr(text, key))
+        return 1;
+    const char *formula = between(text, key, formatted("*%s_scaled\n", name));
+    const char *plus = strstr(formula, " + ");
+    *shift = plus ? strtod(formula, NULL) : 0;
+    return strtod(plus ? plus + strlen(" + ") : formula, NULL);
+}

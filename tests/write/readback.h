@@ -30,6 +30,10 @@ const char *between(const char *text, const char *before, const char *after);
 /* A key of a cfg file, without its quotes. */
 const char *cfg_value(const char *name, const char *key);
 
+/* The unit that a cfg file's comment gives a variable: it is *shift + the result * NAME_scaled.
+ * That is 1, with no shift, for a variable that keeps its name. */
+double stated_scale(const char *cfg, const char *name, double *shift);
+
 /* Writes m.dae, and converts it with these arguments. */
 outcome try_convert(const char *model, const char *arguments);
 /* The same, which must succeed. */
@@ -44,6 +48,16 @@ void need_program(const char *name);
     "initial I in [0, 0.1], VC in [0.9, 1.1]\nhorizon 10\nstep 0.01\n"
 #define FREE_RLC RLC "assume Vs in [-1, 2]\n"
 #define GENERATED_RLC RLC "assume Vs' = -2*Vs\ninitial Vs in [0.8, 1]\n"
+
+/* 100 t on a stiff mount, shaken by up to 1 MN. It gets to p = 0.00569. */
+#define HEAVY                                                                                      \
+    "variable p, q\ninput f\nequation p' = q\nequation 1e5*q' = f - 1e9*p - 2e6*q\n"               \
+    "assume f in [-1e6, 1e6]\ninitial p = 0, q = 0\nhorizon 0.25\n"
+
+/* An RC low-pass, which cannot leave its input's range. */
+#define SLEW                                                                                       \
+    "variable v\ninput u\nequation v' = u - v\nassume u in [-1, 1], u' in [-1, 1]\n"               \
+    "initial v = 0, u = 0\nhorizon 10\n"
 
 /* A capacitor between a source and a resistor: v' = u' - v, and the source's current is -v. */
 #define COUPLED                                                                                    \

@@ -1,5 +1,5 @@
-/* The CORA script under Octave, with stand-ins for CORA that record their arguments; and the
- * Modelica model, whose equations must hold on a solution. */
+/* The CORA script under Octave, with stand-ins for CORA that record their arguments and fail
+ * as it does; and the Modelica model, whose equations must hold on a solution. */
 #include "write/readback.h"
 
 static const char *const STAND_INS =
@@ -14,8 +14,7 @@ static const char *const STAND_INS =
     "function s = zonotope(c, G)\n"
     "  if nargin == 1, G = diag(diff(c, 1, 2) / 2); c = mean(c, 2); end\n"
     "  s = struct('c', c, 'G', G, 'n', rows(G), 'box', c + sum(abs(G), 2) * [-1 1]);\nend\n"
-    "function s = polytope(A, b, Ae, be)\n"
-    "  if nargin == 4, A = [A; Ae; -Ae]; b = [b; be; -be]; end\n"
+    "function s = polytope(A, b)\n"
     "  s = struct('n', columns(A), 'has', @(x) all(A * x <= b + 1e-12));\nend\n"
     "function s = specification(sets, type)\n"
     "  assert(type, 'unsafeSet');\n  s = sets;\nend\n"
@@ -23,7 +22,18 @@ static const char *const STAND_INS =
     "  assert([params.R0.n params.U.n], size(sys.B));\n"
     "  for i = 1:numel(spec), assert(spec{i}.n, rows(sys.C)); end\n"
     "  assert(abs(rem(params.tFinal / options.timeStep + 0.5, 1) - 0.5) < 1e-9);\n"
-    "  R = 0; safe = true;\nend\n";
+    "  if !isfield(params.R0, 'G'), error('a polytope has no reduce'); end\n"
+    "  global lost_steps;\n"
+    "  R = params.tFinal - sum(lost_steps) * options.timeStep; safe = true;\nend\n"
+    "function t = query(R, property)\n"
+    "  assert(property, 'tFinal');\n  t = R;\nend\n"
+    "function yes = inside(Z, x)\n"
+    "  k = columns(Z.G);\n"
+    "  [~, ~, ~, result] = glpk(zeros(k, 1), Z.G, x - Z.c, -ones(k, 1) - 1e-9, ones(k, 1) + 1e-9,\n"
+    "    repmat('S', 1, Z.n), repmat('C', 1, k), 1, struct('msglev', 0));\n"
+    "  yes = result.status == 5;\nend\n";
+
+#define RING "variable a, b, c\nequation a' = b\nequation b' = c\nequation c' = a\nhorizon 1\n"
 
 static void check_script(const char *script, const char *assertions)
 {
@@ -51,9 +61,14 @@ static void the_script_holds_the_system_and_its_sets(void **state)
 static void the_initial_set_is_exact(void **state)
 {
     (void)state;
-    assert_null(
-        strstr(convert(FREE_RLC "initial I + VC <= 1.1\n", "-o p.m --to cora-m").err, "hull"));
-    check_script("p.m", "assert(params.R0.has([0.1; 1]) && !params.R0.has([0.1; 1.01]));");
+    assert_null(strstr(convert(RING "initial a + b in [0, 1], a - b in [0, 2], c = 3*a + 1\n",
+                               "-o p.m --to cora-m")
+                           .err,
+                       "over-approx"));
+    check_script("p.m", "for x = [0 0.5 1 1.5; 0 0.5 -1 -0.5; 1 2.5 4 5.5]\n"
+                        "  assert(inside(params.R0, x));\nend\n"
+                        "assert(params.R0.box, [0 1.5; -1 0.5; 1 5.5], 1e-14);\n"
+                        "assert(!inside(params.R0, [0; 0.5; 1]) && rank(params.R0.G) == 2);");
     convert("variable a, b, c, i\nequation a' = i\nequation b' = i\nequation c' = i - c\n"
             "equation a + b + c = 0\nstart projected\ninitial a in [0, 3]\nhorizon 1\n",
             "-o z.m --to cora-m");
@@ -62,6 +77,28 @@ static void the_initial_set_is_exact(void **state)
                         "[~, at] = ismember({'a' 'b' 'c'}, names);\n"
                         "assert(sys.C(at, :) * [params.R0.c params.R0.G], "
                         "[1; -0.5; -0.5] * [1 1], 1e-14);");
+}
+
+static void a_polytope_is_enclosed_within_its_equalities(void **state)
+{
+    (void)state;
+    const outcome run = convert(RING "initial a >= 0, b >= 0, c >= 0, a + b + c = 1\n",
+                                "-o p.m --to cora-m --json");
+    assert_true(json_is_true(json_object_get(run.json, "enlarged")));
+    assert_contains(read_file(scratch("p.m")), "over-approximated");
+    check_script("p.m", "for x = eye(3), assert(inside(params.R0, x)); end\n"
+                        "assert(sum([params.R0.c params.R0.G]), [1 0 0 0], 1e-14);");
+    assert_int_equal(run_daex("example generator -o .").status, 0);
+    assert_int_equal(run_daex("convert generator.dae -o g.m --to cora-m").status, 0);
+    check_script("g.m", "assert(safe);");
+}
+
+static void giving_up_is_not_safe(void **state)
+{
+    (void)state;
+    convert(NONLINEAR_MODEL "unsafe y >= 1\n", "-o n.m --to cora-m");
+    check_script("n.m", "assert(safe);\nglobal lost_steps;\nlost_steps = 1;\nsource('n.m');\n"
+                        "assert(!safe);");
 }
 
 static void a_model_with_no_state_has_a_script(void **state)
@@ -151,6 +188,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_script_holds_the_system_and_its_sets),
         cmocka_unit_test(the_initial_set_is_exact),
+        cmocka_unit_test(a_polytope_is_enclosed_within_its_equalities),
+        cmocka_unit_test(giving_up_is_not_safe),
         cmocka_unit_test(a_model_with_no_state_has_a_script),
         cmocka_unit_test(large_matrices_go_into_a_file_of_their_own),
         cmocka_unit_test(the_script_holds_a_nonlinear_flow),

@@ -17,7 +17,6 @@ typedef struct scenario {
     double start[MOST];
     double (*input)(double t, int which);
     const char *watched; /* gets unsafe sets just inside and far outside its range */
-    double far;          /* in place of 20 times its size */
 } scenario;
 
 static void integrate(const daex_model *model, const scenario *s, double *low, double *high)
@@ -59,7 +58,8 @@ static const char *run_spaceex(const char *cfg, const char *options)
 {
     const outcome run = run_shell("'%s' -m m.xml -g %s %s -o bounds.txt 2>&1",
                                   needed_tool("SPACEEX"), cfg, options);
-    if (run.status != 0 || strstr(run.out, "initial set empty"))
+    if (run.status != 0 || strstr(run.out, "initial set empty") ||
+        (!*options && strstr(run.out, "incomplete")))
         fail_msg("%s", run.out);
     return run.out;
 }
@@ -76,7 +76,7 @@ static void check(scenario s)
     convert(
         formatted("%sunsafe top: %s >= %.17g\nunsafe bottom: %s <= %.17g\nunsafe far: %s >= %g\n",
                   s.model, s.watched, high[w] - margin, s.watched, low[w] + margin, s.watched,
-                  s.far ? s.far : 20 * size),
+                  20 * size),
         "-o m.xml");
     const char *coarse = formatted("--sampling-time %g", model->spec.horizon / 100); /* for speed */
     assert_contains(run_spaceex("m-top.cfg", coarse), "states are reachable");
@@ -88,13 +88,16 @@ static void check(scenario s)
     assert_true(strtod(between(between(bounds, "sys.t: [", "\n"), ",", "]"), NULL) >=
                 model->spec.horizon * (1 - 1e-5));
     for (int i = 0; i < model->symbols.variables.count; i++) {
-        const char *key = formatted("sys.%s: [", daex_names_at(&model->symbols.variables, i));
+        const char *name = daex_names_at(&model->symbols.variables, i);
+        double shift;
+        const double scale = stated_scale("m.cfg", name, &shift);
+        const char *key = formatted("sys.%s%s: [", name, scale != 1 || shift != 0 ? "_scaled" : "");
         if (!strstr(bounds, key))
             continue;
         const char *range = between(bounds, key, "\n");
         const double slack = EULER_ERROR * fmax(-low[i], high[i]);
-        if (!(strtod(range, NULL) <= low[i] + slack &&
-              strtod(between(range, ",", "]"), NULL) >= high[i] - slack))
+        if (!(shift + scale * strtod(range, NULL) <= low[i] + slack &&
+              shift + scale * strtod(between(range, ",", "]"), NULL) >= high[i] - slack))
             fail_msg("%s%s misses [%g, %g]", key, range, low[i], high[i]);
     }
 }
@@ -251,12 +254,10 @@ static void awkward_units(void **state)
                      {2},
                      NULL,
                      "y"});
-    /* To SpaceEx, sets less than 1e-7 apart meet, which errs on the safe side. */
     check((scenario){"variable x\nequation x' = x\ninitial x in [1e-16, 2e-16]\nhorizon 2\n",
                      {2e-16},
                      NULL,
-                     "x",
-                     1e-6});
+                     "x"});
 }
 
 /* In an invariant, rounding makes this equality of large constants infeasible. */
@@ -294,6 +295,63 @@ static void a_diagonal_set_is_proved_safe(void **state)
     assert_contains(run_spaceex("m.cfg", ""), "states are not reachable");
 }
 
+/* With the cfg files as they are written. */
+static void check_verdicts(const char *model, const char *reached, const char *safe)
+{
+    convert(formatted("%sunsafe inside: %s\nunsafe outside: %s\n", model, reached, safe),
+            "-o m.xml");
+    assert_contains(run_spaceex("m-inside.cfg", ""), "states are reachable");
+    assert_contains(run_spaceex("m-outside.cfg", ""), "states are not reachable");
+}
+
+static void models_in_si_units(void **state)
+{
+    (void)state;
+    check_verdicts(HEAVY, "p >= 0.0056", "p >= 0.0068");
+    check_verdicts("variable i\ninput u\nequation i' = 1e6*(u/1e6 - i)\nassume u in [0, 1e-3]\n"
+                   "initial i = 0\nhorizon 1e-5\n",
+                   "i >= 0.98e-9", "i >= 1.2e-9");
+    /* It starts at p = f / 3e8. */
+    check_verdicts("variable p, q\ninput f\nequation p' = q\nequation 1e5*q' = f - 3e8*p - 1e6*q\n"
+                   "assume f' = -20*f\ninitial f in [8e5, 1e6]\nstart steady\nhorizon 0.3\n",
+                   "p >= 0.0033", "p >= 0.004");
+}
+
+/* In each, x goes 1 - exp(-5) = 0.993 of the way to its input. */
+static void slow_narrow_and_idle_models(void **state)
+{
+    (void)state;
+    check_verdicts("variable x\ninput u\nequation 1e9*x' = u - x\nassume u in [-1, 1]\n"
+                   "initial x = 0\nhorizon 5e9\n",
+                   "x <= -0.98", "x <= -1.2");
+    check_verdicts("variable x\ninput u\nequation x' = u - x\nassume u in [1 - 1e-8, 1 + 1e-8]\n"
+                   "initial x = 1\nhorizon 5\n",
+                   "x <= 1 - 0.98e-8", "x <= 1 - 1.2e-8");
+    check_verdicts("variable x, z\ninput u\nequation x' = u + 1e15*z - x\nequation z' = -z\n"
+                   "assume u in [-1, 1]\ninitial x = 0, z = 0\nhorizon 5\n",
+                   "x <= -0.98", "x >= 1.2");
+    check_verdicts("variable x\ninput u\nequation x' = u - x\nassume u in [-1e-12, 1e-12]\n"
+                   "initial x = 0\nhorizon 5\n",
+                   "x <= -0.98e-12", "x >= 1e30");
+}
+
+static void the_default_step_gives_a_proof(void **state)
+{
+    (void)state;
+    check_verdicts("variable x\ninput u\nequation x' = 400*(u - x)\nassume u in [-1, 1]\n"
+                   "initial x = 0\nhorizon 1\n",
+                   "x >= 0.98", "x >= 1.2");
+    check_verdicts("variable x\nequation x' = 1 - x\ninitial x = 0\n", "x >= 0.98", "x >= 1.2");
+}
+
+/* If u went on rising, v(10) would be 9. That is SpaceEx's bound, and the reason for the warning.
+ */
+static void bounds_on_an_input_and_its_derivative_are_loose(void **state)
+{
+    (void)state;
+    check_verdicts(SLEW, "v >= 2", "v >= 10");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -307,6 +365,10 @@ int main(void)
         cmocka_unit_test(coupled_constants_do_not_end_the_run),
         cmocka_unit_test(a_free_input_is_not_tied_to_a_state),
         cmocka_unit_test(a_diagonal_set_is_proved_safe),
+        cmocka_unit_test(models_in_si_units),
+        cmocka_unit_test(slow_narrow_and_idle_models),
+        cmocka_unit_test(the_default_step_gives_a_proof),
+        cmocka_unit_test(bounds_on_an_input_and_its_derivative_are_loose),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -42,7 +42,7 @@ static void flow_and_invariant_are_the_models(void **state)
     assert_near(value_at(&xml, "drop", at), 13, 1e-14);
     assert_true(evaluate(xml.bounds, "Vs=2 t=10") && evaluate(xml.bounds, "Vs=-1 t=0"));
     assert_false(evaluate(xml.bounds, "Vs=2.01 t=1") || evaluate(xml.bounds, "Vs=0 t=10.01"));
-    assert_string_equal(cfg_value("m.cfg", "time-horizon"), "10");
+    assert_near(evaluate(cfg_value("m.cfg", "time-horizon"), ""), 10.03, 1e-14);
     assert_contains(run.err, "may find the initial set empty");
     assert_int_equal(json_integer_value(json_object_get(run.json, "equalities")), 3);
     assert_int_equal(json_array_size(json_object_get(run.json, "files")), 2);
@@ -60,8 +60,10 @@ static void equalities_follow_the_option_and_the_target(void **state)
         {FREE_RLC, "--to julia", "I_ VC t ?Vs", "VL, VR and drop"},
         {FREE_RLC, "--to cora", "I_ VC t ?Vs VL VR", "constant"},
         {GENERATED_RLC "output big = 1e4*VC\n", "", "I VC Vs t VL VR drop", "for big"},
-        {"variable x, y\nequation x' = x\nequation y = 2*x\ninitial x = 1\nhorizon 15\n", "", "x t",
-         "large values"},
+        {"variable x, y\nequation x' = x\nequation y = 2*x\ninitial x = 1\nhorizon 15\n", "",
+         "x_scaled t", "scaled away"},
+        {"variable x, y\nequation x' = x\nequation y = 2*x\ninitial x = 1\nhorizon 15\n",
+         "--units original", "x t", "large values"},
         {GENERATED_RLC "output tiny = 1e-9*I\n", "", "I VC Vs t VL VR drop", "for tiny"},
     };
     for (int i = 0; i < DAEX_LENGTH(cases); i++) {
@@ -240,15 +242,17 @@ static void a_missing_horizon_is_chosen_and_stated(void **state)
 {
     (void)state;
     const char *model = "variable x\nequation x' = -x\ninitial x = 1\nunsafe x >= 2\n";
-    assert_contains(convert(model, "-o m.xml --quiet").err, "end at t = 10,");
+    assert_contains(convert(model, "-o m.xml --to hyst --quiet").err, "end at t = 10,");
     assert_contains(read_file(scratch("m.cfg")), "says nothing of later times");
     assert_string_equal(cfg_value("m.cfg", "time-horizon"), "10");
     assert_true(holds("m.cfg", "initially", "x=1 t=0") && holds("m.cfg", "forbidden", "x=2"));
     DAEX_AUTO(xml_model) xml = {0};
     read_xml("m.xml", &xml);
     assert_true(evaluate(xml.bounds, "t=1e9"));
-    convert(formatted("%sstep 0.5\n", model), "-o m.xml");
-    assert_string_equal(cfg_value("m.cfg", "time-horizon"), "500");
+    /* SpaceEx calls a run complete only if the invariant ends it. */
+    assert_contains(convert(formatted("%sstep 0.5\n", model), "-o m.xml").err, "end at t = 500,");
+    assert_string_equal(cfg_value("m.cfg", "time-horizon"), "501.5");
+    assert_contains(read_file(scratch("m.xml")), "t &lt;= 500\n");
     convert("variable x\ninput u\nequation x' = u - x\nassume u in [1, 2]\nstart steady\n",
             "-o s.xml");
     assert_true(holds("s.cfg", "initially", "x=2 t=0") && !holds("s.cfg", "initially", "x=3 t=0"));
@@ -285,18 +289,6 @@ static void a_long_step_gets_a_warning(void **state)
     assert_null(strstr(convert(model, "-o m.xml --set k=100").err, "too long"));
     assert_contains(convert(model, "-o m.xml --set k=1e5").err, "too long");
     assert_contains(convert(model, "-o m.xml --set w=1e5").err, "too long");
-}
-
-static void unlike_sizes_get_a_warning(void **state)
-{
-    (void)state;
-    const char *model = "parameter k = 1\nvariable x, z\nequation x' = z/k\nequation z' = 0\n"
-                        "initial x = 0, z in [-k, k]\nhorizon 2\nstep 0.01\n";
-    assert_null(strstr(convert(model, "-o m.xml").err, "warning"));
-    assert_contains(convert(model, "-o m.xml --set k=1e9").err, "miss reachable states");
-    assert_int_equal(run_daex("example stokes --size 24 -o .").status, 0);
-    assert_null(strstr(run_daex("convert stokes.dae -o m.xml --algebraic none").err,
-                       "miss reachable states"));
 }
 
 static void merged_variables_come_back(void **state)
@@ -394,7 +386,6 @@ int main(void)
         cmocka_unit_test(spaceex_gets_no_more_variables_than_it_can_load),
         cmocka_unit_test(an_ending_of_another_target_gets_a_hint),
         cmocka_unit_test(a_long_step_gets_a_warning),
-        cmocka_unit_test(unlike_sizes_get_a_warning),
         cmocka_unit_test(merged_variables_come_back),
         cmocka_unit_test(a_system_without_sets_is_reduced_on_condition),
         cmocka_unit_test(a_printed_voltage_is_declared_once),

@@ -18,7 +18,7 @@ struct daex_adapted {
     daex_notes *notes;
     daex_automaton automaton; /* its flow and forbidden sets are rewritten in the file's units */
 
-    daex_unit *unit;   /* for each coordinate */
+    daex_unit *unit;  /* for each coordinate */
     bool keeps_units; /* the user has asked for the model's own, even if the target misreads them */
     bool rescales_states;
     double *magnitude; /* about how large each column gets, if the target has estimated that */
@@ -26,7 +26,7 @@ struct daex_adapted {
     daex_constraints bounds; /* the invariant, but for the equalities and the horizon */
 
     daex_start_shape shape;
-    daex_zonotope zonotope; /* if that is the shape */
+    daex_zonotope zonotope;   /* if that is the shape */
     daex_constraints initial; /* over the states; row i bounds state i, perhaps at infinity */
 
     daex_sparse equalities;

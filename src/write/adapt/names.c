@@ -40,7 +40,8 @@ static daex_status name_rescaled(daex_context *ctx, daex_adapted *adapted, daex_
                                  const char *name, bool exact)
 {
     const int coordinate = adapted->names.count;
-    DAEX_TRY(daex_namer_coin(ctx, namer, name, exact ? "_scaled" : "_state_scaled", &adapted->names));
+    DAEX_TRY(
+        daex_namer_coin(ctx, namer, name, exact ? "_scaled" : "_state_scaled", &adapted->names));
     const daex_unit unit = adapted->unit[coordinate];
     const daex_numeral shift = daex_numeral_of(unit.shift);
     DAEX_OWNED char *formula = NULL;

@@ -126,13 +126,14 @@ daex_status daex_cora_matrices(daex_context *ctx, const daex_adapted *adapted, d
         DAEX_TRY(add_system(ctx, adapted, mat));
     if (!a->has_sets)
         return DAEX_OK;
-    DAEX_TRY(adapted->shape == DAEX_BOX ? add_box(ctx, mat, "x0", adapted->initial.bound, a->states) : add_zonotope(ctx, adapted, mat));
+    DAEX_TRY(adapted->shape == DAEX_BOX ? add_box(ctx, mat, "x0", adapted->initial.bound, a->states)
+                                        : add_zonotope(ctx, adapted, mat));
     DAEX_TRY(add_input_box(ctx, adapted, mat));
     for (int k = 0; k < a->model->spec.unsafe_names.count; k++) {
         char name[NAME_SIZE];
         snprintf(name, sizeof name, "unsafe%d", k + 1);
-        DAEX_TRY(add_faces(ctx, mat, name, &a->forbidden[k].constraints,
-                           sizes_of(adapted).outputs));
+        DAEX_TRY(
+            add_faces(ctx, mat, name, &a->forbidden[k].constraints, sizes_of(adapted).outputs));
     }
     return DAEX_OK;
 }

@@ -9,7 +9,7 @@
 
 enum {
     MOST_SHOWN = 40, /* output variables */
-    SPARE_STEPS = 3 /* past the horizon, by which the clock has surely left the invariant */
+    SPARE_STEPS = 3  /* past the horizon, by which the clock has surely left the invariant */
 };
 
 static daex_status add_set(daex_template *out, const daex_constraints *set, int *count)
@@ -91,7 +91,8 @@ static bool is_output(const daex_adapted *adapted, int index)
     const char *name = index < a->size ? daex_adapted_name(adapted, index)
                                        : adapted->subject[index - a->size].name;
     if (index < a->augmented.order && daex_is_rescaled(adapted, index))
-        name = daex_names_at(&a->model->symbols.variables, daex_augmented_symbol(&a->augmented, index));
+        name = daex_names_at(&a->model->symbols.variables,
+                             daex_augmented_symbol(&a->augmented, index));
     return daex_names_find(&a->model->symbols.outputs, name, strlen(name)) >= 0;
 }
 

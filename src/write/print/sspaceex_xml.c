@@ -69,7 +69,8 @@ static daex_status write_invariant(daex_template *out)
             daex_text_addf(&out->text, AND "%.*s", (int)out->margin_length, out->margin);
     }
     /* A horizon that we chose is no part of the model, so it is here only if it must be. */
-    const double horizon = adapted->target->cfg.ends_by_invariant ? a->horizon : a->model->spec.horizon;
+    const double horizon =
+        adapted->target->cfg.ends_by_invariant ? a->horizon : a->model->spec.horizon;
     daex_text_add(&out->text, horizon > 0 ? DAEX_CLOCK " &lt;= " : DAEX_CLOCK " &gt;= ");
     daex_text_add_number(&out->text, horizon);
     return DAEX_OK;

@@ -56,8 +56,7 @@ static int flaw_of(const daex_adapted *adapted, int row)
     if (adapted->rescales_states)
         return RESCALED;
     for (int p = m->start[row]; p < m->start[row + 1] && m->column[p] < a->size; p++)
-        if (fabs(m->value[p]) < SMALL_COEFFICIENT ||
-            fabs(m->value[p]) > 1 / SMALL_COEFFICIENT)
+        if (fabs(m->value[p]) < SMALL_COEFFICIENT || fabs(m->value[p]) > 1 / SMALL_COEFFICIENT)
             return BADLY_SCALED;
     for (int p = m->start[row]; p < m->start[row + 1] && a->has_sets; p++)
         if (fmax(1, fabs(m->value[p])) * adapted->magnitude[m->column[p]] > LARGEST_TERM)
