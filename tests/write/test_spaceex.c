@@ -335,6 +335,17 @@ static void slow_narrow_and_idle_models(void **state)
                    "x <= -0.98e-12", "x >= 1e30");
 }
 
+/* The watched sum is a hundred millionth of its terms, and stays equal to u. */
+static void a_sum_that_cancels(void **state)
+{
+    (void)state;
+    check_verdicts(
+        "variable a, b, i\ninput u\nequation a' = u - a\nequation b' = (1 + 1e-8)*u - b\n"
+        "equation i = 1e8*(b - a)\nassume u constant\ninitial u in [-1, 1]\n"
+        "start steady\nhorizon 5\n",
+        "i <= -0.98", "i <= -1.2");
+}
+
 static void the_default_step_gives_a_proof(void **state)
 {
     (void)state;
@@ -367,6 +378,7 @@ int main(void)
         cmocka_unit_test(a_diagonal_set_is_proved_safe),
         cmocka_unit_test(models_in_si_units),
         cmocka_unit_test(slow_narrow_and_idle_models),
+        cmocka_unit_test(a_sum_that_cancels),
         cmocka_unit_test(the_default_step_gives_a_proof),
         cmocka_unit_test(bounds_on_an_input_and_its_derivative_are_loose),
     };

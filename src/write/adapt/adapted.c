@@ -6,6 +6,7 @@ void daex_adapted_clear(daex_adapted *adapted)
 {
     daex_automaton_clear(&adapted->automaton);
     free(adapted->unit);
+    free(adapted->weight);
     free(adapted->magnitude);
     free(adapted->declared);
     free(adapted->subject);

@@ -21,6 +21,8 @@ struct daex_adapted {
     daex_unit *unit;  /* for each coordinate */
     bool keeps_units; /* the user has asked for the model's own, even if the target misreads them */
     bool rescales_states;
+    double *weight; /* factors for the first rows of the forbidden sets, taken set after set */
+    int weights;
     double *magnitude; /* about how large each column gets, if the target has estimated that */
     bool *declared;    /* for each free input, whether the file has it */
     daex_constraints bounds; /* the invariant, but for the equalities and the horizon */

@@ -60,19 +60,10 @@ daex_status daex_adapted_rescale_set(daex_context *ctx, const daex_adapted *adap
     return DAEX_OK;
 }
 
-daex_status daex_adapt_units(daex_context *ctx, daex_adapted *adapted)
+static daex_status rescale_states(daex_context *ctx, daex_adapted *adapted)
 {
     daex_automaton *a = &adapted->automaton;
     daex_sparse *flow = &a->flow;
-    DAEX_TRY(DAEX_NEW(ctx, adapted->unit, a->size));
-    for (int j = 0; j < a->size; j++)
-        adapted->unit[j].scale = 1;
-    if (adapted->target->choose_units)
-        DAEX_TRY(adapted->target->choose_units(ctx, adapted));
-    DAEX_TRY(daex_adapted_rescale(ctx, adapted, flow));
-    adapted->rescales_states = rescales_any(adapted, a->states);
-    if (!adapted->rescales_states)
-        return DAEX_OK;
     for (int i = 0; i < flow->rows; i++)
         for (int p = flow->start[i]; p < flow->start[i + 1]; p++)
             flow->value[p] /= adapted->unit[i].scale;
@@ -81,4 +72,33 @@ daex_status daex_adapt_units(daex_context *ctx, daex_adapted *adapted)
         DAEX_TRY(daex_adapted_rescale_set(ctx, adapted, &a->forbidden[k].constraints));
     }
     return daex_adapted_rescale_set(ctx, adapted, &adapted->initial);
+}
+
+static void weigh_forbidden(daex_adapted *adapted)
+{
+    for (int k = 0, row = 0; row < adapted->weights; k++) {
+        daex_constraints *set = &adapted->automaton.forbidden[k].constraints;
+        for (int i = 0; i < set->matrix.rows && row < adapted->weights; i++, row++) {
+            for (int p = set->matrix.start[i]; p < set->matrix.start[i + 1]; p++)
+                set->matrix.value[p] *= adapted->weight[row];
+            set->bound[i].lower *= adapted->weight[row];
+            set->bound[i].upper *= adapted->weight[row];
+        }
+    }
+}
+
+daex_status daex_adapt_units(daex_context *ctx, daex_adapted *adapted)
+{
+    daex_automaton *a = &adapted->automaton;
+    DAEX_TRY(DAEX_NEW(ctx, adapted->unit, a->size));
+    for (int j = 0; j < a->size; j++)
+        adapted->unit[j].scale = 1;
+    if (adapted->target->choose_units)
+        DAEX_TRY(adapted->target->choose_units(ctx, adapted));
+    DAEX_TRY(daex_adapted_rescale(ctx, adapted, &a->flow));
+    adapted->rescales_states = rescales_any(adapted, a->states);
+    if (adapted->rescales_states)
+        DAEX_TRY(rescale_states(ctx, adapted));
+    weigh_forbidden(adapted);
+    return DAEX_OK;
 }

@@ -178,3 +178,17 @@ daex_status daex_sizes_estimate(daex_context *ctx, const daex_automaton *a, daex
     DAEX_TRY(daex_automaton_start_zonotope(ctx, a, &sizes->start));
     return a->size <= DAEX_MOST_SWEPT ? sweep_all(ctx, a, sizes) : probe_all(ctx, a, sizes);
 }
+
+double daex_sizes_room(const daex_sizes *sizes, int sum)
+{
+    const int states = sizes->sweep.peak.cols;
+    const daex_bound range = sizes->sweep.range[sum];
+    double gap = 0, typical = sum < states ? sizes->typical[sum] : 0;
+    if (sum >= states) {
+        const daex_bound bound = sizes->watched.bound[sum - states];
+        gap = fmax(0, fmax(bound.lower - range.upper, range.lower - bound.upper));
+        daex_row_dot(&sizes->watched.matrix, sum - states, sizes->typical, &typical);
+    }
+    const double room = fmax(daex_radius(range), gap);
+    return room > sizes->resolution * fmax(typical, daex_magnitude(range)) ? room : 0;
+}

@@ -44,6 +44,7 @@ static daex_status choose_units(daex_context *ctx, daex_adapted *adapted)
     for (int j = 0; j <= a->size; j++)
         adapted->magnitude[j] = j < a->size ? daex_magnitude(sizes.range[j]) : 1;
     DAEX_TRY(daex_spaceex_choose_units(ctx, adapted, &sizes));
+    DAEX_TRY(daex_spaceex_weigh_constraints(ctx, adapted, &sizes));
     return a->step_chosen ? daex_spaceex_choose_step(ctx, adapted, &sizes) : DAEX_OK;
 }
 

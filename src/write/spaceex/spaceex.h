@@ -59,6 +59,9 @@ daex_status daex_sweep_run(daex_context *ctx, const daex_reach_problem *problem,
 void daex_sizes_clear(daex_sizes *sizes);
 /* Without sets, or with more states than SpaceEx loads, only the free inputs get a range. */
 daex_status daex_sizes_estimate(daex_context *ctx, const daex_automaton *a, daex_sizes *sizes);
+/* What must be resolved of a sum of the sweep: the radius of its range, or its distance from its
+ * bounds if that is more. It is 0 if both are only rounding. */
+double daex_sizes_room(const daex_sizes *sizes, int sum);
 
 static inline bool daex_sizes_have_states(const daex_sizes *sizes)
 {
@@ -70,6 +73,9 @@ static inline bool daex_sizes_have_states(const daex_sizes *sizes)
 /* Leaves a model of moderate sizes as it is. */
 daex_status daex_spaceex_choose_units(daex_context *ctx, daex_adapted *adapted,
                                       const daex_sizes *sizes);
+/* Sets the weights. Needs the units. */
+daex_status daex_spaceex_weigh_constraints(daex_context *ctx, daex_adapted *adapted,
+                                           const daex_sizes *sizes);
 #define DAEX_SPACEEX_WHY_RESCALED "SpaceEx loses reachable states among variables of unlike size"
 
 /* ---- step.c ---- */

@@ -12,7 +12,7 @@ enum {
     POWER_STEPS = 16
 };
 
-/* The error may be this share of the radius of a sum's range, or of its distance from its bound. */
+/* The error may be this share of a sum's room. */
 static const double LOOSENESS = 0.1;
 
 typedef struct errors {
@@ -75,20 +75,6 @@ static daex_status find_errors(daex_context *ctx, const daex_adapted *adapted,
     return DAEX_OK;
 }
 
-/* The error that a sum of the sweep is allowed; 0 if it stays at one point within its bounds. */
-static double allowance(const daex_automaton *a, const daex_sizes *sizes, int sum)
-{
-    const daex_bound range = sizes->sweep.range[sum];
-    double gap = 0, typical = sum < a->states ? sizes->typical[sum] : 0;
-    if (sum >= a->states) {
-        const daex_bound bound = sizes->watched.bound[sum - a->states];
-        gap = fmax(0, fmax(bound.lower - range.upper, range.lower - bound.upper));
-        daex_row_dot(&sizes->watched.matrix, sum - a->states, sizes->typical, &typical);
-    }
-    const double room = fmax(daex_radius(range), gap);
-    return room > sizes->resolution * fmax(typical, daex_magnitude(range)) ? LOOSENESS * room : 0;
-}
-
 /* The steps in a unit of time that the unsafe sets need, or the states if there is none. */
 static daex_status steps_for_sweep(daex_context *ctx, const daex_adapted *adapted,
                                    const daex_sizes *sizes, double *rate)
@@ -101,7 +87,7 @@ static daex_status steps_for_sweep(daex_context *ctx, const daex_adapted *adapte
     DAEX_TRY(absolute_rate(ctx, adapted, &A, rate));
     DAEX_TRY(find_errors(ctx, adapted, sizes, &A, &e));
     for (int i = sizes->watched.matrix.rows ? a->states : 0; i < sweep->peak.rows; i++) {
-        const double allowed = allowance(a, sizes, i);
+        const double allowed = LOOSENESS * daex_sizes_room(sizes, i);
         double p = 0, q = 0;
         for (int j = 0; j < a->states && allowed > 0; j++) {
             p += daex_dense_column(&sweep->integral, j)[i] * e.first[j] / allowed;

@@ -137,3 +137,22 @@ daex_status daex_spaceex_choose_units(daex_context *ctx, daex_adapted *adapted,
             adapted->unit[j] = unit[j];
     return DAEX_OK;
 }
+
+/* A sum may be far smaller than its terms, as is the current through a small resistor. Its row is
+ * then magnified until the sum is of a size near 1, and so are the costs along its direction. */
+daex_status daex_spaceex_weigh_constraints(daex_context *ctx, daex_adapted *adapted,
+                                           const daex_sizes *sizes)
+{
+    const daex_sparse *m = &sizes->watched.matrix;
+    DAEX_TRY(DAEX_NEW(ctx, adapted->weight, m->rows));
+    adapted->weights = m->rows;
+    for (int i = 0; i < m->rows; i++) {
+        const double room = daex_sizes_room(sizes, adapted->automaton.states + i);
+        double peak = 0;
+        for (int p = m->start[i]; p < m->start[i + 1]; p++)
+            peak = fmax(peak, fabs(m->value[p]) * adapted->unit[m->column[p]].scale);
+        const bool cancels = daex_sparse_row_size(m, i) > 1 && room > 0 && peak > MODERATE * room;
+        adapted->weight[i] = cancels ? power_of_two(peak / room) : 1;
+    }
+    return DAEX_OK;
+}
