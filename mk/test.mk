@@ -18,7 +18,7 @@ $(BUILD)/tests/helpers.a: $(call objects,$(TEST_HELPERS))
 	$(call show,AR,$@)$(AR) rcs $@ $^
 
 $(TEST_PROGRAMS): %: %.o $(BUILD)/tests/support/allocation.o $(BUILD)/tests/helpers.a $(BUILD)/libdaex.a
-	$(call show,LD,$@)$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) $^ $(LIBS) -lcmocka -o $@
+	$(call show,LD,$@)$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) $^ $(LIBS) -lcmocka -lgmp -o $@
 
 # A failing program does not fail its own rule, so that the others still run.
 $(TEST_RESULTS): %.result: % $(BUILD)/daex
