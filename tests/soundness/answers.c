@@ -135,6 +135,30 @@ static const double *central_run(const trial *t, double noise[QUANTITIES])
     return oracle_trajectory(&held.o, exact_row(held.o.start.vertices, 0), t->p.step, STEPS);
 }
 
+/* The inputs of the run that starts with these values, where `assume` would not give them: a free
+ * input may be held at any value, and a netlist's sources carry waveforms of their own. */
+static const char *drives(const problem *p, const double *start)
+{
+    const char *lines = "";
+    for (int j = 0; j < p->inputs; j++) {
+        const input_signal *input = &p->input[j];
+        const double *u = start + input_quantity(j, 0), omega = sqrt(input->rate);
+        const char *signal = pool_text("%.17g", u[0]);
+        if (input->kind == INPUT_GENERATED && input->order == 1) /* a cosine too slow to matter */
+            signal =
+                pool_text("sin(0, %s, %g, 0, %.17g, 90)", signal, 1e-9 / p->horizon, input->rate);
+        else if (input->kind == INPUT_GENERATED)
+            signal = pool_text("sin(0, %.17g, %.17g, 0, 0, %.17g)", hypot(u[0], u[1] / omega),
+                               omega / (2 * M_PI), atan2(u[0], u[1] / omega) * 180 / M_PI);
+        else if (u[1] != 0)
+            signal = pool_text("pwl(0, %s, %.17g, %.17g)", signal, 2 * p->horizon,
+                               u[0] + 2 * p->horizon * u[1]);
+        if (p->family == NETLISTS || input->kind == INPUT_FREE)
+            lines = pool_text("%sdrive %s = %s\n", lines, p->name[input_quantity(j, 0)], signal);
+    }
+    return lines;
+}
+
 void compare_simulate(trial *t, const char *more)
 {
     daex_simulate_options options = {.all = true};
@@ -143,7 +167,7 @@ void compare_simulate(trial *t, const char *more)
     const double *right = central_run(t, noise);
     t->moot = !right;
     daex_trajectory *run = NULL;
-    if (!right || !trial_load_start(t, more) ||
+    if (!right || !trial_load_start(t, pool_text("%s%s", drives(&t->p, right), more)) ||
         !trial_ok(t, daex_simulate(t->ctx, t->system, &options, &run)))
         return;
     if (run->rows != STEPS + 1 || run->columns < t->p.variables)
