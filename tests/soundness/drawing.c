@@ -138,7 +138,10 @@ static bool explodes(drawing *d)
 static bool try_problem(drawing *d, family kind, start_mode start)
 {
     problem *p = d->p;
-    const double spread = d->wanted.gentle ? 0.5 : 0.5 * (1 + below(d, 5));
+    static const double spreads[] = {0.5, 1, 1.5, 2, 3, 4, 5};
+    const double spread = d->wanted.gentle  ? spreads[0]
+                          : d->wanted.stiff ? 4 + below(d, 2)
+                                            : spreads[below(d, DAEX_LENGTH(spreads))];
     draw_equations(p, kind, spread, &d->random);
     if (!oracle_decouple(d->o, p) || (d->o->order == 0 && !d->wanted.any_verdict))
         return false;
@@ -161,6 +164,7 @@ static bool try_problem(drawing *d, family kind, start_mode start)
 void draw_problem(int seed, demands wanted, problem *p, oracle *o)
 {
     drawing d = {p, o, wanted, {(uint64_t)seed}};
-    while (!try_problem(&d, seed % FAMILIES, seed / FAMILIES % START_MODES))
+    const start_mode start = wanted.steady ? START_STEADY : seed / FAMILIES % START_MODES;
+    while (!try_problem(&d, seed % FAMILIES, start))
         continue;
 }

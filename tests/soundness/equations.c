@@ -5,7 +5,6 @@
 typedef struct builder {
     problem *p;
     daex_random *random;
-    double spread;
     double effort, flow; /* the nominal volts and amps, or newtons and metres */
     int parts;
 } builder;
@@ -23,7 +22,7 @@ static int below(builder *b, int count)
 
 static double part(builder *b, double nominal)
 {
-    return draw_decimal(b->random, nominal, b->spread);
+    return draw_decimal(b->random, nominal, b->p->spread);
 }
 
 /* The new variable's number is also that of its equation. */
@@ -339,8 +338,8 @@ static void draw_weierstrass(builder *b)
 
 void draw_equations(problem *p, family kind, double spread, daex_random *random)
 {
-    *p = (problem){.family = kind, .size[ONE] = 1};
-    builder b = {.p = p, .random = random, .spread = spread};
+    *p = (problem){.family = kind, .size[ONE] = 1, .spread = kind == WEIERSTRASS ? 0 : spread};
+    builder b = {.p = p, .random = random};
     if (kind == MECHANISMS)
         draw_mechanism(&b);
     else if (kind == WEIERSTRASS)

@@ -56,6 +56,8 @@ typedef struct demands {
     bool one_start;    /* `initial` states points, and not intervals */
     bool gentle;       /* the horizon is ten of the fastest time constants */
     bool long_horizon; /* it is up to 10,000 nominal time constants, and not up to 10 */
+    bool stiff;        /* the parts span eight decades or more */
+    bool steady;       /* the start mode, which otherwise follows the seed */
 } demands;
 
 /* A regular problem of the family seed % FAMILIES that does not explode, with its answers. */

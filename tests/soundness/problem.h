@@ -83,6 +83,7 @@ typedef struct problem {
     const char *name[QUANTITIES]; /* NULL if the model has no such quantity */
     double size[QUANTITIES];      /* the nominal ones, such as 1e-12 in a circuit of picoamps */
     double time;                  /* the nominal time constant */
+    double spread;                /* the parts lie within so many decades of their nominal values */
     term terms[200];
     netlist_card cards[40];
     input_signal input[MOST_INPUTS];
@@ -98,8 +99,7 @@ static inline bool input_has_freedom(const input_signal *input)
 
 /* ---- equations.c ---- */
 
-/* Fills in the equations of a random model, which may be singular. Its parts lie within `spread`
- * decades of their nominal values. */
+/* Fills in the equations of a random model, which may be singular. */
 void draw_equations(problem *p, family kind, double spread, daex_random *random);
 /* A number of three digits, within so many decades of `nominal`. */
 double draw_decimal(daex_random *random, double nominal, double decades);

@@ -105,11 +105,11 @@ static void options(trial *t)
 int main(void)
 {
     static property all[] = {
-        {"implied-initial", implied_initial, {0}, 96, 0.1},
-        {"implied-unsafe", implied_unsafe, {0}, 72, 0.05},
+        {"implied-initial", implied_initial, {0}, 192, 0.05},
+        {"implied-unsafe", implied_unsafe, {0}, 144, 0.05},
         {"units", other_units, {0}, 48, 0.05},
         {"order", other_order, {0}, 48, 0.05},
-        {"options", options, {.one_start = true, .long_horizon = true}, 48, 0.25},
+        {"options", options, {.one_start = true, .long_horizon = true, .stiff = true}, 96, 0.15},
     };
     struct CMUnitTest tests[DAEX_LENGTH(all)];
     for (int i = 0; i < DAEX_LENGTH(all); i++)

@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-/* A share of a quantity's nominal size. The parts of one problem span up to five decades, so this
- * is ten times what the last bit of the largest does to the smallest. */
-static const double NOISE = 1e-10;
+/* Shares of a quantity's nominal size that count as zero: one for any problem, and one for each
+ * unit of the ratio of its largest part to its smallest, whose last bits can do a tenth of that. */
+static const double NOISE = 1e-10, NOISE_OF_PARTS = 1e-15;
 
 static const char *const family_names[FAMILIES] = {"netlists", "circuits", "mechanisms",
                                                    "Weierstrass"};
@@ -100,7 +100,7 @@ void trial_noise(const trial *t, double noise[QUANTITIES])
         if (t->p.name[q])
             excess = fmax(excess, interval_size(oracle_range(&t->o, q)) / t->p.size[q]);
     for (int q = 0; q < QUANTITIES; q++)
-        noise[q] = NOISE * excess * t->p.size[q];
+        noise[q] = fmax(NOISE * excess, NOISE_OF_PARTS * pow(100, t->p.spread)) * t->p.size[q];
 }
 
 typedef struct tally {
