@@ -190,8 +190,8 @@ static void add_dependent(builder *b, int nodes, int out)
 
 static void draw_circuit(builder *b)
 {
-    b->effort = pow(10, below(b, 7) - 3);
-    b->flow = b->effort * pow(10, 2 - below(b, 12));
+    b->flow = pow(10, below(b, 15) - 12);
+    b->effort = fmin(fmax(pow(10, below(b, 7) - 3), 1e-2 * b->flow), 1e10 * b->flow);
     b->p->time = pow(10, 1 - below(b, 11));
     const int nodes = 2 + below(b, 3);
     for (int i = 0; i < nodes; i++)

@@ -65,7 +65,7 @@ int main(void)
     static property all[] = {
         {"structure", structure, {.any_verdict = true}, 240, 0.03},
         {"check", check, {.any_verdict = true}, 240, 0.03},
-        {"steady", check, {.any_verdict = true, .stiff = true, .steady = true}, 400, 0.1},
+        {"steady", check, {.any_verdict = true, .stiff = true, .steady = true}, 800, 0.1},
         {"simulate", simulate, {.one_start = true}, 120, 0.05},
         {"verify", verify, {0}, 120, 0.05},
         {"default-step", default_step, {.long_horizon = true}, 48, 0.25},
