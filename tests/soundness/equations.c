@@ -202,7 +202,7 @@ static void draw_circuit(builder *b)
         if (i > 0)
             add_two_pole(b, "RRRLC"[below(b, 5)], i, below(b, i));
         if (capacitive || i == nodes - 1)
-            add_two_pole(b, capacitive ? 'C' : "RC"[below(b, 2)], i, NOTHING);
+            add_two_pole(b, "RC"[capacitive || below(b, 2)], i, NOTHING);
     }
     for (int more = 1 + below(b, 4); more > 0; more--) {
         const int from = below(b, nodes), to = below(b, nodes);
