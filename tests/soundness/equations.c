@@ -151,7 +151,8 @@ static void add_op_amp(builder *b, int in, int out)
     add_two_pole(b, "RC"[below(b, 2)], in, inverting);
     add_two_pole(b, "RRC"[below(b, 3)], inverting, out);
     if (b->p->family == NETLISTS || below(b, 2)) {
-        add_controlled(b, 'E', out, NOTHING, inverting, -draw_decimal(b->random, 1e5, 1));
+        b->p->gain = draw_decimal(b->random, 1e5, 1);
+        add_controlled(b, 'E', out, NOTHING, inverting, -b->p->gain);
         return;
     }
     const int current = add_variable(b, "i_out", b->flow);

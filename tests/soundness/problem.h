@@ -84,6 +84,7 @@ typedef struct problem {
     double size[QUANTITIES];      /* the nominal ones, such as 1e-12 in a circuit of picoamps */
     double time;                  /* the nominal time constant */
     double spread;                /* the parts lie within so many decades of their nominal values */
+    double gain;                  /* of its op-amp, or 0 */
     term terms[200];
     netlist_card cards[40];
     input_signal input[MOST_INPUTS];

@@ -99,8 +99,11 @@ void trial_noise(const trial *t, double noise[QUANTITIES])
     for (int q = 0; q < QUANTITIES; q++)
         if (t->p.name[q])
             excess = fmax(excess, interval_size(oracle_range(&t->o, q)) / t->p.size[q]);
+    /* An op-amp multiplies the last bit of a state by its gain. */
+    const double decades = pow(10, t->p.spread), amplified = t->p.gain * excess;
+    const double share = fmax(NOISE * excess, NOISE_OF_PARTS * decades * fmax(decades, amplified));
     for (int q = 0; q < QUANTITIES; q++)
-        noise[q] = fmax(NOISE * excess, NOISE_OF_PARTS * pow(100, t->p.spread)) * t->p.size[q];
+        noise[q] = share * t->p.size[q];
 }
 
 typedef struct tally {
