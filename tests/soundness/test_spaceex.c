@@ -1,6 +1,8 @@
 /* The real SpaceEx on converted models, with sets just inside and well outside the true reach. */
 #include "soundness/trial.h"
 
+#include "decouple/wide.h"
+
 enum {
     GRID = 2000,  /* steps; each is 1/200 of the fastest time constant or less */
     SECONDS = 60, /* for one run */
@@ -106,7 +108,9 @@ static void spaceex_agrees_with_the_true_reach(void **state)
 {
     (void)state;
     needed_tool("SPACEEX");
-    hold_to((property){"spaceex", judge, {.gentle = true}, 17, 0.05});
+    hold_to((property){"spaceex", judge, {.gentle = true}, 18, 0.05});
+    /* Some problems have no variable that moves. At twenty times the effort this is 300. */
+    assert_true(getenv("DAEX_SEED") || count.models >= case_count(15));
     /* One miss among a few sets says nothing about the share. */
     assert_true(count.outside - count.proved <= fmax(1, (1 - LEAST_PROVED) * count.outside));
 }
