@@ -75,10 +75,22 @@
 
 /* Two sets this near have met. It is a hundredth of what the simplex method resolves in one run. */
 #define DAEX_SETS_TOUCH DAEX_ROUNDOFFS(9e4)
+/* A side of an unsafe set that has been this many times its rounding error from its level is not one
+ * that holds anyway. */
+#define DAEX_FLAT_MARGIN 1e4
 /* A replayed witness may miss a constraint by a thousand times the integrator's error. */
 #define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
 /* It may differ this much from the search, as long as it ends inside the set all the same. */
 #define DAEX_WITNESS_DISAGREEMENT (1e6 * DAEX_AGREEMENT)
+
+/* ---- Whether the step of a verification is too long. These are choices, far above u. ---- */
+
+/* A step times a rate. Instants this near miss the peak of an oscillation by half a percent. */
+#define DAEX_SHORT_STEP 0.2
+/* So less than that share of a row's range, hidden between the instants, earns no warning. */
+#define DAEX_HIDDEN_SHARE (DAEX_SHORT_STEP * DAEX_SHORT_STEP / 8)
+/* What is hidden is estimated from samples, which may show only half of it. */
+#define DAEX_HIDDEN_SAFETY 2
 
 /* ---- Exact reduction ---- */
 
