@@ -24,4 +24,11 @@ daex_status daex_adjoint_init(daex_context *ctx, const daex_sparse *flow, const 
                               double step, daex_method method, daex_adjoint *adjoint);
 daex_status daex_adjoint_advance(daex_context *ctx, daex_adjoint *adjoint);
 
+/* For the exponential method, a part of a step: step / 2^level. This gives the first level from
+ * `wanted` on that daex_adjoint_part takes. */
+int daex_adjoint_level(const daex_adjoint *adjoint, int wanted);
+/* Carries any rows over that part. `out` is zeroed, or has their shape. */
+daex_status daex_adjoint_part(daex_context *ctx, const daex_adjoint *adjoint, int level,
+                              const daex_dense *rows, daex_dense *out);
+
 #endif

@@ -1,7 +1,10 @@
 /* Two convex sets are apart if one direction separates them. The sides and the last such direction
  * are tried first, at a fixed cost. Only if they all fail does Kelley's method run: a small program
  * mixes the extreme points found so far to get deepest into the set, and its multipliers give the
- * direction in which to look for the next. */
+ * direction in which to look for the next.
+ *
+ * A side that holds anyway, such as a balanced bridge's i = 0, is at its level at every instant but
+ * for rounding. As long as a side has been so flat, it is met if it is missed by no more than that. */
 #include "verify/intersection.h"
 
 #include "base/memory.h"
@@ -20,7 +23,8 @@ void daex_intersection_clear(daex_intersection *intersection)
         daex_direction_clear(&intersection->side[i]);
     daex_direction_clear(&intersection->cut);
     free(intersection->side);
-    free(intersection->level);
+    free(intersection->stated);
+    free(intersection->flat);
     *intersection = (daex_intersection){0};
 }
 
@@ -32,14 +36,18 @@ daex_status daex_intersection_init(daex_context *ctx, const daex_reach *reach,
     DAEX_OWNED int *rows = NULL;
     DAEX_TRY(DAEX_NEW(ctx, rows, most));
     DAEX_TRY(DAEX_NEW(ctx, intersection->side, most));
-    DAEX_TRY(DAEX_NEW(ctx, intersection->level, most));
+    DAEX_TRY(DAEX_NEW(ctx, intersection->flat, most));
+    DAEX_TRY(DAEX_NEW(ctx, intersection->stated, 3 * most));
+    intersection->level = intersection->stated + most;
+    intersection->largest = intersection->level + most;
     for (size_t end = 0; end < most; end++) {
         const double level = end % 2 ? -set->bound[end / 2].upper : set->bound[end / 2].lower;
         if (level == -INFINITY)
             continue;
         const int i = intersection->sides++;
         rows[i] = row[end / 2];
-        intersection->level[i] = level - DAEX_CONSTRAINT_SLACK * fabs(level);
+        intersection->flat[i] = true;
+        intersection->stated[i] = level - DAEX_CONSTRAINT_SLACK * fabs(level);
         DAEX_TRY(daex_direction_along(ctx, reach, rows[i], (end % 2 ? -1 : 1) * factor[end / 2],
                                       &intersection->side[i]));
     }
@@ -138,11 +146,9 @@ static daex_status mix_choices(daex_context *ctx, const hull *points, const doub
 static daex_status try_cut(daex_context *ctx, daex_reach *reach, daex_intersection *intersection,
                            const double *dual, hull *points, double *depth)
 {
-    intersection->cut_level = 0;
     for (int i = 0; i < intersection->sides; i++) {
         const double weight = points->extent[i] > 0 ? fmax(-dual[i], 0) / points->extent[i] : 0;
         intersection->cut.weight[i] = weight * intersection->side[i].weight[0];
-        intersection->cut_level += weight * intersection->level[i];
     }
     daex_direction_restart(reach, &intersection->cut);
     const double *margin;
@@ -150,7 +156,6 @@ static daex_status try_cut(daex_context *ctx, daex_reach *reach, daex_intersecti
     *depth = 0;
     for (int i = 0; i < intersection->sides; i++)
         *depth += intersection->cut.weight[i] / intersection->side[i].weight[0] * margin[i];
-    intersection->cut_level -= DAEX_SETS_TOUCH;
     return DAEX_OK;
 }
 
@@ -176,25 +181,34 @@ static daex_status search(daex_context *ctx, daex_reach *reach, daex_intersectio
     return DAEX_OK;
 }
 
-static daex_status screen(daex_context *ctx, daex_reach *reach, daex_intersection *intersection,
-                          bool *apart)
+static daex_status screen(daex_context *ctx, daex_reach *reach, const double *error,
+                          daex_intersection *intersection, bool *apart)
 {
+    double cut_level = -DAEX_SETS_TOUCH, largest;
     *apart = reach->ended > 0;
-    for (int i = 0; !*apart && i <= intersection->sides; i++) {
-        double largest;
-        const bool cut = i == intersection->sides;
-        DAEX_TRY(daex_reach_bound(ctx, reach, cut ? &intersection->cut : &intersection->side[i],
-                                  &largest));
-        *apart = largest < (cut ? intersection->cut_level : intersection->level[i]);
+    for (int i = 0; !reach->ended && i < intersection->sides; i++) {
+        daex_direction *side = &intersection->side[i];
+        const double slack = fabs(side->weight[0]) * error[side->row[0]];
+        DAEX_TRY(daex_reach_bound(ctx, reach, side, &largest));
+        intersection->largest[i] = largest;
+        intersection->flat[i] &=
+            fabs(largest - intersection->stated[i]) <= DAEX_FLAT_MARGIN * slack;
+        intersection->level[i] = intersection->stated[i] - (intersection->flat[i] ? slack : 0);
+        cut_level += intersection->cut.weight[i] / side->weight[0] * intersection->level[i];
+        *apart |= largest < intersection->level[i];
     }
+    if (*apart)
+        return DAEX_OK;
+    DAEX_TRY(daex_reach_bound(ctx, reach, &intersection->cut, &largest));
+    *apart = largest < cut_level;
     return DAEX_OK;
 }
 
-daex_status daex_intersection_meet(daex_context *ctx, daex_reach *reach,
+daex_status daex_intersection_meet(daex_context *ctx, daex_reach *reach, const double *error,
                                    daex_intersection *intersection, double **choice)
 {
     bool apart;
-    DAEX_TRY(screen(ctx, reach, intersection, &apart));
+    DAEX_TRY(screen(ctx, reach, error, intersection, &apart));
     if (apart)
         return DAEX_OK;
     DAEX_AUTO(hull) points = {.size = daex_reach_choice_size(reach)};

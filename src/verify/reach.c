@@ -29,6 +29,7 @@ void daex_reach_clear(daex_reach *reach)
         daex_direction_clear(&reach->guard[i]);
     free(reach->guard);
     free(reach->cost);
+    free(reach->range);
     daex_sparse_clear(&reach->rows);
     daex_response_clear(&reach->response);
     daex_region_clear(&reach->start);
@@ -73,6 +74,10 @@ daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
     DAEX_TRY(daex_region_build(ctx, &augmented->exosystem.bounds, &reach->signals));
     if (reach->signals.form.empty)
         return DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds");
+    DAEX_AUTO(daex_sparse) each = {0};
+    DAEX_TRY(daex_sparse_identity(ctx, signals, &each));
+    DAEX_TRY(DAEX_NEW(ctx, reach->range, signals));
+    DAEX_TRY(daex_region_ranges(ctx, &reach->signals, &each, reach->range));
     DAEX_TRY(daex_input_history_build(ctx, augmented, start, step, &reach->history));
     DAEX_TRY(DAEX_NEW(ctx, reach->cost, (size_t)start->map.cols + 3 * (size_t)signals));
     reach->stage_cost = reach->cost + start->map.cols;
@@ -102,6 +107,15 @@ daex_status daex_reach_advance(daex_context *ctx, daex_reach *reach)
         reach->tied = largest > limit + DAEX_AGREEMENT * scale;
     }
     return DAEX_OK;
+}
+
+bool daex_reach_steers(const daex_reach *reach, int signal)
+{
+    const daex_input_history *history = &reach->history;
+    bool steers = signal >= reach->augmented->exosystem.states;
+    for (int i = 0; history->tied > history->driven && i < history->driven; i++)
+        steers |= history->signal[i] == signal;
+    return steers;
 }
 
 static void cost_of_start(const daex_reach *reach, const daex_direction *direction)

@@ -23,6 +23,7 @@ typedef struct daex_reach {
     daex_sparse rows; /* the observed ones, then those that tie the steps together */
     daex_response response;
     daex_region start, signals; /* over (p, 1), and over (w, v) */
+    daex_bound *range; /* of each of (w, v) */
     daex_input_history history;
     daex_direction *guard; /* each end of each bound that ties the steps together */
     bool tied;             /* one of those bounds may have cut a trajectory by now */
@@ -36,6 +37,8 @@ daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                              const daex_initial_set *start, const daex_sparse *observed,
                              double step, double horizon, daex_engine engine, daex_reach *reach);
 daex_status daex_reach_advance(daex_context *ctx, daex_reach *reach);
+/* Whether a signal is free, or is tied to one that is and so moves at its will. */
+bool daex_reach_steers(const daex_reach *reach, int signal);
 
 /* Over these rows, with weights of 0. Call daex_direction_restart after changing the weights. */
 daex_status daex_direction_init(daex_context *ctx, const daex_reach *reach, const int *rows,

@@ -20,6 +20,7 @@ void daex_response_clear(daex_response *response)
     for (int i = 0; response->run && i < response->runs; i++)
         daex_propagator_free_at(&response->run[i]);
     daex_adjoint_clear(&response->adjoint);
+    daex_sparse_clear(&response->flow);
     daex_dense_clear(&response->start);
     daex_dense_clear(&response->dense_map);
     free(response->run);
@@ -62,16 +63,16 @@ static daex_status prepare_backward(daex_context *ctx, daex_response *self, doub
                 daex_dense_column(&self->dense_map, map->column[p])[i] = map->value[p];
     }
 
-    DAEX_AUTO(daex_sparse) rows = {0}, flow = {0};
+    DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_TRY(daex_augmented_express(ctx, augmented, NULL, self->rows, &rows));
     DAEX_TRY(daex_explicit_build(ctx, augmented->system, horizon, &form));
-    DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, &flow));
+    DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, &self->flow));
     daex_explicit_clear(&form);
-    DAEX_TRY(daex_sparse_pad(ctx, &flow, flow.cols));
+    DAEX_TRY(daex_sparse_pad(ctx, &self->flow, self->flow.cols));
     const daex_method method =
         self->engine == DAEX_ENGINE_DENSE ? DAEX_METHOD_EXPONENTIAL : DAEX_METHOD_SPARSE;
-    return daex_adjoint_init(ctx, &flow, &rows, self->step, method, &self->adjoint);
+    return daex_adjoint_init(ctx, &self->flow, &rows, self->step, method, &self->adjoint);
 }
 
 static daex_status prepare_forward(daex_context *ctx, daex_response *self)
@@ -95,26 +96,32 @@ static daex_status prepare_forward(daex_context *ctx, daex_response *self)
     return DAEX_OK;
 }
 
-static void read_backward(daex_response *self)
+void daex_response_on_start(const daex_response *response, const daex_dense *rows, daex_dense *out)
 {
-    const daex_augmented *augmented = self->augmented;
-    const daex_sparse *map = self->map;
-    if (self->dense_map.value)
-        daex_dense_multiply(1, &self->dense_map, DAEX_TRANSPOSED, &self->adjoint.rows, DAEX_PLAIN,
-                            0, &self->start);
-    for (int row = 0; row < self->start.cols; row++) {
-        const double *weights = daex_dense_column(&self->adjoint.rows, row);
-        double *start = daex_dense_column(&self->start, row);
-        if (!self->dense_map.value)
+    const daex_sparse *map = response->map;
+    const bool dense = response->dense_map.value != NULL;
+    if (dense)
+        daex_dense_multiply(1, &response->dense_map, DAEX_TRANSPOSED, rows, DAEX_PLAIN, 0, out);
+    for (int row = 0; row < rows->cols; row++) {
+        const double *weights = daex_dense_column(rows, row);
+        double *start = daex_dense_column(out, row);
+        if (!dense)
             memset(start, 0, (size_t)map->cols * sizeof *start);
-        for (int i = 0; !self->dense_map.value && i < map->rows; i++)
+        for (int i = 0; !dense && i < map->rows; i++)
             for (int p = map->start[i]; p < map->start[i + 1]; p++)
                 start[map->column[p]] += weights[i] * map->value[p];
-        start[map->cols - 1] += weights[augmented->size];
-        memcpy(daex_response_lag(self, self->instant, row),
-               weights + augmented->size - augmented->exosystem.free,
-               (size_t)augmented->exosystem.free * sizeof *weights);
+        start[map->cols - 1] += weights[response->augmented->size];
     }
+}
+
+static void read_backward(daex_response *self)
+{
+    const int free = self->augmented->exosystem.free;
+    daex_response_on_start(self, &self->adjoint.rows, &self->start);
+    for (int row = 0; row < self->start.cols; row++)
+        memcpy(daex_response_lag(self, self->instant, row),
+               daex_dense_column(&self->adjoint.rows, row) + self->augmented->size - free,
+               (size_t)free * sizeof *self->lags);
 }
 
 static daex_status read_forward(daex_context *ctx, daex_response *self)

@@ -29,6 +29,7 @@ typedef struct daex_response {
     size_t capacity;
 
     daex_adjoint adjoint; /* the rows over (xi, w, v, 1), to go backward */
+    daex_sparse flow;     /* over the same */
     daex_dense dense_map; /* unset if the map is sparse */
 
     daex_propagator *
@@ -46,6 +47,8 @@ daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augment
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
                                 double horizon, daex_engine engine, daex_response *response);
 daex_status daex_response_advance(daex_context *ctx, daex_response *response);
+/* Rewrites rows like the adjoint's over (p, 1); `out` has its shape. */
+void daex_response_on_start(const daex_response *response, const daex_dense *rows, daex_dense *out);
 
 static inline double *daex_response_lag(const daex_response *response, int lag, int row)
 {

@@ -1,33 +1,21 @@
-/* daex_verify: walks the instants, tests each unsafe set, and replays what it finds. */
-#include "verify/verify.h"
-
+/* daex_verify: one pass at the stated step, or passes at ever shorter steps for as long as they
+ * leave a doubt, and only over the times that are in doubt. */
+#include "base/decimal.h"
+#include "base/digits.h"
 #include "base/memory.h"
 #include "base/number.h"
 #include "decouple/system.h"
-#include "verify/intersection.h"
+#include "signals/time_scale.h"
+#include "verify/own_signals.h"
+#include "verify/pass.h"
 
 enum {
-    DEFAULT_STEPS = 1000
+    MOST_PASSES = 12,
+    MOST_TIED_STEPS = 10000,
+    PRECISE_STEPS = 50 /* a witness of this many steps gives the time of the violation to 2 % */
 };
 
-typedef struct analysis {
-    daex_findings *findings;
-    daex_augmented augmented;
-    daex_initial_set start;
-    daex_reach reach;
-    daex_intersection *intersection;
-    int open; /* sets that are safe so far */
-} analysis;
-
-static void analysis_clear(analysis *self)
-{
-    for (int k = 0; self->intersection && k < self->findings->summary.count; k++)
-        daex_intersection_clear(&self->intersection[k]);
-    free(self->intersection);
-    daex_reach_clear(&self->reach);
-    daex_initial_set_clear(&self->start);
-    daex_augmented_clear(&self->augmented);
-}
+static const double MOST_PASS_WORK = 4e9; /* multiplications: a few seconds */
 
 void daex_verification_free(daex_verification *verification)
 {
@@ -43,6 +31,16 @@ void daex_verification_free(daex_verification *verification)
     free(self);
 }
 
+/* time / 10^power, in decimal so that the instants are round numbers. */
+static double shifted(double time, int power)
+{
+    if (!(time > 0 && isfinite(time)))
+        return time;
+    int exponent;
+    const uint64_t digits = daex_decimal_digits(time, &exponent);
+    return daex_decimal(digits, exponent - power);
+}
+
 /* Only whole steps are taken. */
 static daex_status choose_grid(daex_context *ctx, const daex_model *model,
                                const daex_verify_options *options, daex_grid *grid)
@@ -53,12 +51,8 @@ static daex_status choose_grid(daex_context *ctx, const daex_model *model,
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
                             "the model has no horizon" DAEX_HINT
                             "add a line such as `horizon 10`, or give --horizon");
-    DAEX_TRY(daex_grid_make(ctx, horizon, step != 0 ? step : horizon / DEFAULT_STEPS, grid));
-    if (step == 0) {
-        daex_report(ctx, DAEX_NOTE, model->dae->place, "no step is stated, so it is %s",
-                    daex_numeral_of(grid->step).text);
-        return DAEX_OK;
-    }
+    const double usual = shifted(horizon, (int)lround(log10(DAEX_FEWEST_CHOSEN_STEPS)));
+    DAEX_TRY(daex_grid_make(ctx, horizon, step != 0 ? step : usual, grid));
     if (grid->steps - horizon / grid->step <= DAEX_WHOLE_STEPS)
         return DAEX_OK;
     grid->horizon = daex_grid_time(grid, grid->steps - 1);
@@ -121,67 +115,104 @@ static daex_status note_held_start(daex_context *ctx, const daex_model *model,
     return daex_text_status(ctx, &name);
 }
 
-static daex_status confirm(daex_context *ctx, analysis *self, int set, const double *choice)
+static int affordable_steps(const daex_analysis *self)
+{
+    const double size = self->augmented.size + 1;
+    const double work = size * (size + self->start.map.cols) * self->findings->observed.rows.rows;
+    const int most = self->tied ? MOST_TIED_STEPS : DAEX_MOST_CHOSEN_STEPS;
+    return (int)fmax(DAEX_FEWEST_CHOSEN_STEPS, fmin(most, MOST_PASS_WORK / work));
+}
+
+/* The step of the first pass that could not cover a set's doubt, and how far that doubt went. */
+typedef struct doubt {
+    double step, until;
+} doubt;
+
+/* Each pass has a tenth of the last one's step. One that cannot afford all the times in doubt takes
+ * the first of them, where fast modes are largest. A witness that only a finer pass could find is
+ * followed up in the same way, until its time is precise. */
+static daex_status refine(daex_context *ctx, daex_analysis *self, bool plot, doubt *left,
+                          daex_grid *grid)
 {
     daex_findings *findings = self->findings;
-    const int instant = self->reach.response.instant;
-    DAEX_OWNED double *expected = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, expected, findings->observed.rows.rows));
-    for (int row = 0; row < findings->observed.rows.rows; row++)
-        expected[row] = daex_reach_value(&self->reach, row, choice);
-    const daex_dyadic_expm *expm = &self->reach.response.adjoint.expm;
-    const daex_claim claim = {
-        .model = findings->model,
-        .augmented = &self->augmented,
-        .start = &self->start,
-        .observed = &findings->observed,
-        .grid = findings->grid,
-        .set = set,
-        .instant = instant,
-        .choice = choice,
-        .expected = expected,
-        .expm = expm->kept ? expm : NULL,
-    };
-    daex_witness *witness = &findings->witness[set];
-    DAEX_TRY(daex_witness_replay(ctx, &claim, witness));
-    daex_safety *result = &findings->results[set];
-    result->unsafe = true;
-    result->time = witness->trace.time[instant];
-    result->witness = witness->trace.trajectory;
-    self->open--;
+    const int sets = findings->summary.count;
+    for (int pass = 1; pass < MOST_PASSES && self->probed && !self->resolved; pass++) {
+        const double step = shifted(grid->step, 1), affordable = step * affordable_steps(self);
+        double horizon = 0;
+        for (int k = 0; k < sets; k++) {
+            if (findings->results[k].unsafe &&
+                (pass == 1 || self->until[k] >= PRECISE_STEPS * grid->step))
+                self->until[k] = 0;
+            if (self->until[k] > affordable && !daex_same_time(self->until[k], affordable) &&
+                left[k].until == 0)
+                left[k] = (doubt){grid->step, self->until[k]};
+            horizon = fmax(horizon, fmin(self->until[k], affordable));
+        }
+        if (horizon == 0)
+            break;
+        const daex_grid endless = {INFINITY, step, DAEX_MOST_CHOSEN_STEPS + 1};
+        const int steps = (int)lround(horizon / step);
+        const bool whole = steps == 10 * findings->grid.steps && grid->step == findings->grid.step;
+        *grid = (daex_grid){whole ? self->horizon : daex_grid_time(&endless, steps), step, steps};
+        if (whole)
+            findings->grid = *grid;
+        DAEX_TRY(daex_pass_run(ctx, self, grid, plot && whole));
+    }
     return DAEX_OK;
 }
 
-static daex_status walk(daex_context *ctx, analysis *self)
+static void note_chosen_step(daex_context *ctx, const daex_findings *findings,
+                             const daex_grid *finest)
+{
+    const daex_place place = findings->model->dae->place;
+    const daex_numeral step = daex_numeral_of(findings->grid.step);
+    if (finest->step == findings->grid.step)
+        daex_report(ctx, DAEX_NOTE, place, "no step is stated, so it is %s", step.text);
+    else
+        daex_report(ctx, DAEX_NOTE, place,
+                    "no step is stated, so it is %s, and finer near the start: %s up to t = %s",
+                    step.text, daex_numeral_of(finest->step).text,
+                    daex_numeral_of(finest->horizon).text);
+}
+
+static void warn_of_long_step(daex_context *ctx, const daex_analysis *self, int set, doubt left,
+                              bool stated)
+{
+    const daex_findings *findings = self->findings;
+    const char *name = findings->results[set].name;
+    const bool fast = left.step * self->rate > DAEX_SHORT_STEP;
+    daex_report(ctx, DAEX_WARNING, findings->model->spec.unsafe[set].place,
+                "the step %s %s too long for the unsafe set%s%s, which may be reached between the "
+                "instants or by a faster input, up to t = %s%s%s" DAEX_HINT "%s",
+                daex_numeral_of(left.step).text, self->probed ? "is" : "may be", *name ? " " : "",
+                name, daex_numeral_of(left.until).text, fast ? "; the fastest time scale is " : "",
+                fast ? daex_rough_numeral(1 / self->rate).text : "",
+                stated && self->probed ? "give a shorter --step, or state none to have it chosen"
+                                       : "give a shorter --step or --horizon");
+}
+
+static daex_status run_passes(daex_context *ctx, daex_analysis *self, bool stated, bool plot)
 {
     daex_findings *findings = self->findings;
-    const daex_grid *grid = &findings->grid;
-    const bool plot = findings->plot.time != NULL;
-    for (int instant = 0; instant <= grid->steps && (self->open > 0 || plot); instant++) {
-        if (instant % 16 == 0)
-            daex_progress(ctx, "reach", (double)instant / grid->steps);
-        if (instant > 0)
-            DAEX_TRY(daex_reach_advance(ctx, &self->reach));
-        for (int k = 0; k < findings->summary.count; k++) {
-            DAEX_OWNED double *choice = NULL;
-            if (!findings->results[k].unsafe)
-                DAEX_TRY(
-                    daex_intersection_meet(ctx, &self->reach, &self->intersection[k], &choice));
-            if (choice)
-                DAEX_TRY(confirm(ctx, self, k, choice));
-        }
-        if (plot)
-            DAEX_TRY(daex_reach_plot_add(ctx, &self->reach, daex_grid_time(grid, instant),
-                                         &findings->plot));
-        if (instant == grid->steps && self->open > 0)
-            DAEX_TRY(daex_reach_test_end(ctx, &self->reach));
-        if (self->reach.ended) {
-            daex_report(ctx, DAEX_WARNING, self->reach.history.ties.bound[0].place,
-                        "no input obeys `assume` until t = %s: every trajectory has ended by then",
-                        daex_numeral_of(daex_grid_time(grid, instant)).text);
-            break;
-        }
+    const int sets = findings->summary.count;
+    daex_grid grid = findings->grid;
+    DAEX_OWNED doubt *left = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, left, sets));
+    DAEX_TRY(DAEX_NEW(ctx, self->until, sets));
+    for (int k = 0; k < sets; k++)
+        self->until[k] = self->horizon;
+    DAEX_TRY(daex_pass_run(ctx, self, &grid, plot));
+    if (!stated) {
+        DAEX_TRY(refine(ctx, self, plot, left, &grid));
+        note_chosen_step(ctx, findings, &grid);
     }
+    for (int k = 0; k < sets; k++) {
+        const doubt last = left[k].until > 0 ? left[k] : (doubt){grid.step, self->until[k]};
+        if (!findings->results[k].unsafe && last.until > 0)
+            warn_of_long_step(ctx, self, k, last, stated);
+    }
+    findings->summary.step = findings->grid.step;
+    findings->summary.steps = findings->grid.steps;
     return DAEX_OK;
 }
 
@@ -192,34 +223,25 @@ static daex_status analyse(daex_context *ctx, const daex_system *system,
     const daex_model *model = findings->model = system->model;
     const int sets = findings->summary.count = model->spec.unsafe_names.count;
     const bool plot = options->plot || (options->phase[0] && options->phase[1]);
-    const daex_observed *observed = &findings->observed;
-    DAEX_AUTO(analysis) self = {.findings = findings, .open = sets};
+    DAEX_AUTO(daex_analysis) self = {.findings = findings, .engine = engine};
     DAEX_TRY(refuse_what_it_cannot(ctx, model, plot));
     DAEX_TRY(choose_grid(ctx, model, options, &findings->grid));
+    self.horizon = findings->grid.horizon;
     DAEX_TRY(DAEX_NEW(ctx, findings->results, sets));
     DAEX_TRY(DAEX_NEW(ctx, findings->witness, sets));
-    DAEX_TRY(DAEX_NEW(ctx, self.intersection, sets));
-    findings->summary =
-        (daex_verification){findings->results, sets, findings->grid.step, findings->grid.steps};
+    findings->summary.results = findings->results;
+    for (int k = 0; k < sets; k++)
+        findings->results[k].name = daex_names_at(&model->spec.unsafe_names, k);
     daex_progress(ctx, "consistency", 0);
     DAEX_TRY(daex_observed_build(ctx, model, options->phase, &findings->observed));
     DAEX_TRY(daex_augmented_build(ctx, system->decoupled, &model->spec, &self.augmented));
-    DAEX_TRY(daex_initial_set_build_for_reach(ctx, &self.augmented, &model->spec,
-                                              findings->grid.horizon, &self.start));
+    DAEX_TRY(daex_initial_set_build_for_reach(ctx, &self.augmented, &model->spec, self.horizon,
+                                              &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
-    DAEX_TRY(daex_reach_begin(ctx, &self.augmented, &self.start, &observed->rows,
-                              findings->grid.step, findings->grid.horizon, engine, &self.reach));
-    for (int k = 0; k < sets; k++) {
-        findings->results[k].name = daex_names_at(&model->spec.unsafe_names, k);
-        DAEX_TRY(daex_intersection_init(ctx, &self.reach, &model->spec.unsafe[k].constraints,
-                                        observed->row + observed->first[k],
-                                        observed->factor + observed->first[k],
-                                        &self.intersection[k]));
-    }
-    if (plot)
-        DAEX_TRY(daex_reach_plot_begin(ctx, &self.reach, observed, findings->grid.steps,
-                                       &findings->plot));
-    return walk(ctx, &self);
+    DAEX_TRY(daex_augmented_fastest_rate(ctx, &self.augmented, &self.rate));
+    /* With no free signal, the inputs that `assume` allows are all followed exactly. */
+    self.own_signals = daex_has_own_signals(model) && self.augmented.exosystem.free > 0;
+    return run_passes(ctx, &self, options->step != 0 || model->spec.step != 0, plot);
 }
 
 daex_status daex_verify_by(daex_context *ctx, const daex_system *system,

@@ -10,7 +10,7 @@
 typedef struct daex_findings {
     daex_verification summary; /* first, so that the public handle leads here */
     const daex_model *model;
-    daex_grid grid;
+    daex_grid grid; /* the finest that covers the whole horizon */
     daex_observed observed;
     daex_safety *results;
     daex_witness *witness; /* for each unsafe set */

@@ -10,6 +10,7 @@
 #include "integrate/propagator.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_HALVINGS = 36, /* of the step, for the integrator */
@@ -21,9 +22,11 @@ static const double MAX_WORK = 2e8; /* after a run that cost more, no finer one 
 static const double FLOOR = 1e-4;   /* no variable is judged finer than this share of the largest */
 
 typedef struct replay {
+    daex_recorder recorder; /* for the run of a scenario */
     const daex_claim *claim;
     const daex_dae *dae;
     const daex_specification *spec;
+    daex_witness *witness;
     daex_propagator *run;
     double *w;      /* room for the signals */
     double *values; /* of each symbol now, and of the constant */
@@ -81,8 +84,9 @@ static void replay_clear(replay *self)
     free(self->peak);
 }
 
-static void record(const replay *self, int instant, daex_witness *witness)
+static void record(const replay *self, int instant)
 {
+    daex_witness *witness = self->witness;
     const daex_sparse *rows = &self->claim->observed->rows;
     const int used = self->dae->A.cols + self->claim->augmented->exosystem.values.rows;
     daex_recording_set(&witness->trace, instant, daex_grid_time(&self->claim->grid, instant),
@@ -93,14 +97,24 @@ static void record(const replay *self, int instant, daex_witness *witness)
             self->peak[j] = fabs(self->values[j]);
 }
 
+/* Variables and inputs are compared in the units that balance the equations. The inputs count,
+ * since a model at rest has no other terms, and its variables are then rounding errors of those. */
 static void raise_to_floor(const replay *self)
 {
-    const double *natural = self->claim->augmented->system->units.column;
+    const daex_dae *dae = self->dae;
+    const daex_balance *units = &self->claim->augmented->system->units;
+    const int variables = dae->A.cols, inputs = daex_dae_inputs(dae);
     double largest = 0;
-    for (int j = 0; j < self->dae->A.cols; j++)
-        largest = fmax(largest, self->peak[j] / natural[j]);
-    for (int j = 0; j < self->dae->A.cols; j++)
-        self->peak[j] = fmax(self->peak[j], FLOOR * largest * natural[j]);
+    for (int j = 0; j < variables; j++)
+        largest = fmax(largest, self->peak[j] / units->column[j]);
+    for (int i = 0; i < dae->B.rows; i++)
+        for (int p = dae->B.start[i]; p < dae->B.start[i + 1]; p++) {
+            const int input = dae->B.column[p];
+            const double size = input < inputs ? self->peak[variables + input] : 1;
+            largest = fmax(largest, units->row[i] * fabs(dae->B.value[p]) * size);
+        }
+    for (int j = 0; j < variables; j++)
+        self->peak[j] = fmax(self->peak[j], FLOOR * largest * units->column[j]);
 }
 
 static double value_of(const replay *self, const daex_sparse *m, int row, double *scale)
@@ -124,6 +138,15 @@ static daex_status reject(daex_context *ctx, const replay *self, daex_place plac
         daex_numeral_of(daex_round_to_digits(share, 2)).text);
 }
 
+/* The rounding error that the search allows in a row of the unsafe set. */
+static double error_of(const replay *self, int i)
+{
+    const daex_observed *observed = self->claim->observed;
+    const int at = observed->first[self->claim->set] + i;
+    return self->claim->error ? fabs(observed->factor[at]) * self->claim->error[observed->row[at]]
+                              : 0;
+}
+
 /* *depth, which may be NULL, is how far inside its nearest bound the present point is. */
 static daex_status require(daex_context *ctx, const replay *self, const daex_constraints *set,
                            double *depth)
@@ -135,6 +158,8 @@ static daex_status require(daex_context *ctx, const replay *self, const daex_con
         const double miss = fmax(bound.lower - value, value - bound.upper);
         if (isfinite(bound.upper - bound.lower))
             scale += bound.upper - bound.lower;
+        if (set == &self->spec->unsafe[self->claim->set].constraints)
+            scale += DAEX_NOISE_MARGIN * error_of(self, i) / DAEX_WITNESS_MISS;
         if (!(miss <= DAEX_WITNESS_MISS * scale))
             return reject(ctx, self, bound.place, "misses this constraint", miss / scale);
         if (depth && bound.lower < bound.upper && scale > 0)
@@ -162,14 +187,15 @@ static daex_status require_equations(daex_context *ctx, const replay *self)
         e[i] = i < inputs ? self->values[variables + i] : 1;
         e_peak[i] = i < inputs ? self->peak[variables + i] : 1;
     }
-    if (self->run->xi)
+    const bool has_rate = self->run && self->run->xi;
+    if (has_rate)
         DAEX_TRY(
             daex_augmented_rate(ctx, self->claim->augmented, self->run->xi, self->run->w, rate));
     daex_sparse_apply(&dae->E, -1, rate, residual);
     daex_sparse_apply(&dae->A, 1, self->values, residual);
     daex_sparse_apply(&dae->B, 1, e, residual);
     for (int i = 0; i < variables; i++) {
-        if (!self->run->xi && daex_sparse_row_size(&dae->E, i) > 0)
+        if (!has_rate && daex_sparse_row_size(&dae->E, i) > 0)
             continue;
         const double scale = size_of_row(&dae->A, i, self->peak) + size_of_row(&dae->E, i, rate) +
                              size_of_row(&dae->E, i, self->peak) / self->claim->grid.step +
@@ -192,6 +218,8 @@ static double gap_to_claim(const replay *self)
         const int row = observed->row[at];
         const double off =
             fabs(value_of(self, &observed->rows, row, &scale) - self->claim->expected[row]);
+        if (self->claim->error)
+            scale += DAEX_NOISE_MARGIN * self->claim->error[row] / DAEX_WITNESS_MISS;
         if (!(off <= gap * scale))
             gap = off / scale;
     }
@@ -235,11 +263,11 @@ static daex_status advance_to(daex_context *ctx, replay *self, int instant)
     return daex_propagator_read(ctx, self->run, self->values);
 }
 
-static daex_status make_trace(daex_context *ctx, replay *self, daex_witness *witness)
+static daex_status make_trace(daex_context *ctx, replay *self)
 {
     const daex_specification *spec = self->spec;
     DAEX_TRY(begin_run(ctx, self, self->claim->expm));
-    record(self, 0, witness);
+    record(self, 0);
     raise_to_floor(self);
     DAEX_TRY(require_equations(ctx, self));
     if (spec->start != DAEX_START_PROJECTED)
@@ -247,7 +275,7 @@ static daex_status make_trace(daex_context *ctx, replay *self, daex_witness *wit
     DAEX_TRY(require(ctx, self, &spec->assume, NULL));
     for (int instant = 1; instant <= self->claim->instant; instant++) {
         DAEX_TRY(advance_to(ctx, self, instant));
-        record(self, instant, witness);
+        record(self, instant);
         DAEX_TRY(require(ctx, self, &spec->assume, NULL));
     }
     raise_to_floor(self);
@@ -275,18 +303,50 @@ static daex_status integrate(daex_context *ctx, replay *self)
     return DAEX_OK;
 }
 
-daex_status daex_witness_replay(daex_context *ctx, const daex_claim *claim, daex_witness *witness)
+static daex_status replay_begin(daex_context *ctx, const daex_claim *claim, daex_witness *witness,
+                                replay *self)
 {
     const int constant = daex_symbol_count(&claim->model->symbols);
-    DAEX_AUTO(replay) self = {claim, claim->augmented->system->dae, .spec = &claim->model->spec};
+    *self = (replay){.claim = claim, claim->augmented->system->dae, &claim->model->spec, witness};
     DAEX_TRY(lay_out(ctx, claim, witness));
-    DAEX_TRY(DAEX_NEW(ctx, self.w, claim->augmented->exosystem.size + 1));
-    DAEX_TRY(DAEX_NEW(ctx, self.values, constant + 1));
-    DAEX_TRY(DAEX_NEW(ctx, self.peak, constant + 1));
-    self.peak[constant] = 1;
+    DAEX_TRY(DAEX_NEW(ctx, self->w, claim->augmented->exosystem.size + 1));
+    DAEX_TRY(DAEX_NEW(ctx, self->values, constant + 1));
+    DAEX_TRY(DAEX_NEW(ctx, self->peak, constant + 1));
+    self->peak[constant] = 1;
+    return DAEX_OK;
+}
 
+static daex_status take_instant(daex_context *ctx, daex_recorder *recorder, int instant,
+                                const double *values)
+{
+    (void)ctx;
+    const replay *self = (replay *)recorder;
+    if (instant > self->claim->instant)
+        return DAEX_OK;
+    memcpy(self->values, values,
+           ((size_t)daex_symbol_count(&self->claim->model->symbols) + 1) * sizeof *values);
+    record(self, instant);
+    return DAEX_OK;
+}
+
+daex_status daex_witness_of_scenario(daex_context *ctx, const daex_claim *claim,
+                                     daex_scenario *scenario, daex_witness *witness)
+{
+    DAEX_AUTO(replay) self = {0};
+    DAEX_TRY(replay_begin(ctx, claim, witness, &self));
+    self.recorder.record = take_instant;
+    DAEX_TRY(daex_scenario_run(ctx, scenario, &self.recorder));
+    raise_to_floor(&self);
+    DAEX_TRY(require_equations(ctx, &self));
+    return require(ctx, &self, &self.spec->unsafe[claim->set].constraints, NULL);
+}
+
+daex_status daex_witness_replay(daex_context *ctx, const daex_claim *claim, daex_witness *witness)
+{
+    DAEX_AUTO(replay) self = {0};
     double depth = INFINITY;
-    DAEX_TRY(make_trace(ctx, &self, witness));
+    DAEX_TRY(replay_begin(ctx, claim, witness, &self));
+    DAEX_TRY(make_trace(ctx, &self));
     DAEX_TRY(judge_end(ctx, &self, &depth));
     if (claim->expm && claim->instant > 0)
         DAEX_TRY(integrate(ctx, &self));

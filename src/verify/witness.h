@@ -6,6 +6,7 @@
 #include "linalg/expm.h"
 #include "signals/grid.h"
 #include "simulate/recording.h"
+#include "simulate/scenario.h"
 #include "verify/observed.h"
 
 typedef struct daex_claim {
@@ -17,6 +18,7 @@ typedef struct daex_claim {
     int set, instant;
     const double *choice;         /* (p, 1), then v from that instant back to instant 1 */
     const double *expected;       /* each observed row at that instant */
+    const double *error; /* and how far rounding may have moved it; may be NULL */
     const daex_dyadic_expm *expm; /* the exponential of the search, or NULL if it had none */
 } daex_claim;
 
@@ -29,5 +31,9 @@ void daex_witness_clear(daex_witness *witness);
 /* Fails with DAEX_UNDECIDED unless the replay starts in the initial set, obeys `assume` and the
  * DAE's constraints, and ends in the unsafe set, near where it was expected. */
 daex_status daex_witness_replay(daex_context *ctx, const daex_claim *claim, daex_witness *witness);
+/* The same for the run of a scenario on the claim's instants. The caller answers for its start and
+ * its inputs, and the claim has no choice and no expected values. */
+daex_status daex_witness_of_scenario(daex_context *ctx, const daex_claim *claim,
+                                     daex_scenario *scenario, daex_witness *witness);
 
 #endif

@@ -1,0 +1,209 @@
+#include "verify/pass.h"
+
+#include "base/memory.h"
+#include "base/number.h"
+#include "verify/between.h"
+#include "verify/own_signals.h"
+#include "verify/rounding.h"
+
+void daex_analysis_clear(daex_analysis *analysis)
+{
+    free(analysis->until);
+    daex_initial_set_clear(&analysis->start);
+    daex_augmented_clear(&analysis->augmented);
+}
+
+typedef struct pass {
+    daex_analysis *analysis;
+    const daex_grid *grid;
+    int sets;
+    bool *open; /* for each set: it is asked for, and not reached so far */
+    daex_reach reach;
+    daex_intersection *intersection;
+    daex_rounding rounding;
+    daex_between between;
+} pass;
+
+static void pass_clear(pass *self)
+{
+    for (int k = 0; self->intersection && k < self->sets; k++)
+        daex_intersection_clear(&self->intersection[k]);
+    free(self->intersection);
+    free(self->open);
+    daex_between_clear(&self->between);
+    daex_rounding_clear(&self->rounding);
+    daex_reach_clear(&self->reach);
+}
+
+static daex_claim claim_of(const pass *self, int set, int instant)
+{
+    const daex_analysis *analysis = self->analysis;
+    return (daex_claim){
+        .model = analysis->findings->model,
+        .augmented = &analysis->augmented,
+        .start = &analysis->start,
+        .observed = &analysis->findings->observed,
+        .grid = *self->grid,
+        .set = set,
+        .instant = instant,
+        .error = self->rounding.error,
+    };
+}
+
+static void accept(pass *self, int set, int instant)
+{
+    const daex_witness *witness = &self->analysis->findings->witness[set];
+    daex_safety *result = &self->analysis->findings->results[set];
+    result->unsafe = true;
+    result->time = self->analysis->until[set] = witness->trace.time[instant];
+    result->witness = witness->trace.trajectory;
+    self->open[set] = false;
+}
+
+static daex_status confirm(daex_context *ctx, pass *self, int set, const double *choice)
+{
+    daex_findings *findings = self->analysis->findings;
+    const daex_dyadic_expm *expm = &self->reach.response.adjoint.expm;
+    DAEX_OWNED double *expected = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, expected, findings->observed.rows.rows));
+    for (int row = 0; row < findings->observed.rows.rows; row++)
+        expected[row] = daex_reach_value(&self->reach, row, choice);
+    daex_claim claim = claim_of(self, set, self->reach.response.instant);
+    claim.choice = choice;
+    claim.expected = expected;
+    claim.expm = expm->kept ? expm : NULL;
+    daex_witness_clear(&findings->witness[set]);
+    DAEX_TRY(daex_witness_replay(ctx, &claim, &findings->witness[set]));
+    accept(self, set, claim.instant);
+    return DAEX_OK;
+}
+
+/* Whether a witness at this instant would be the set's first. */
+static bool is_earlier(const pass *self, int set, int instant)
+{
+    const daex_safety *result = &self->analysis->findings->results[set];
+    return !result->unsafe || daex_grid_time(self->grid, instant) < result->time;
+}
+
+static daex_status test_sets(daex_context *ctx, pass *self, bool *any_open)
+{
+    const int instant = self->reach.response.instant;
+    bool flat = instant == 0;
+    for (int k = 0; k < self->sets; k++) {
+        self->open[k] &= is_earlier(self, k, instant);
+        for (int i = 0; self->open[k] && i < self->intersection[k].sides; i++)
+            flat |= self->intersection[k].flat[i];
+    }
+    if (flat)
+        DAEX_TRY(daex_rounding_update(ctx, &self->reach, &self->rounding));
+    *any_open = false;
+    for (int k = 0; k < self->sets; k++) {
+        DAEX_OWNED double *choice = NULL;
+        if (self->open[k])
+            DAEX_TRY(daex_intersection_meet(ctx, &self->reach, self->rounding.error,
+                                            &self->intersection[k], &choice));
+        if (choice)
+            DAEX_TRY(confirm(ctx, self, k, choice));
+        *any_open |= self->open[k];
+    }
+    daex_between_note(&self->reach, self->intersection, &self->between);
+    return DAEX_OK;
+}
+
+static daex_status walk(daex_context *ctx, pass *self, daex_reach_plot *plot)
+{
+    const daex_grid *grid = self->grid;
+    bool any_open = true;
+    for (int instant = 0; instant <= grid->steps && (any_open || plot); instant++) {
+        if (instant % 16 == 0)
+            daex_progress(ctx, "reach", (double)instant / grid->steps);
+        if (instant > 0)
+            DAEX_TRY(daex_reach_advance(ctx, &self->reach));
+        DAEX_TRY(test_sets(ctx, self, &any_open));
+        if (plot)
+            DAEX_TRY(daex_reach_plot_add(ctx, &self->reach, daex_grid_time(grid, instant), plot));
+        if (instant == grid->steps && any_open)
+            DAEX_TRY(daex_reach_test_end(ctx, &self->reach));
+        if (self->reach.ended) {
+            daex_report(ctx, DAEX_WARNING, self->reach.history.ties.bound[0].place,
+                        "no input obeys `assume` until t = %s: every trajectory has ended by then",
+                        daex_numeral_of(daex_grid_time(grid, instant)).text);
+            break;
+        }
+    }
+    return DAEX_OK;
+}
+
+static daex_status try_own_signals(daex_context *ctx, pass *self)
+{
+    daex_analysis *analysis = self->analysis;
+    DAEX_OWNED int *first = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, first, self->sets));
+    bool wanted = false;
+    for (int k = 0; k < self->sets; k++) {
+        first[k] = analysis->until[k] > 0 ? self->grid->steps + 1 : 0;
+        wanted |= first[k] > 0;
+    }
+    if (!wanted)
+        return DAEX_OK;
+    const daex_claim any = claim_of(self, 0, 0);
+    DAEX_TRY(daex_own_signals_search(ctx, &any, first, &analysis->own_signals));
+    for (int k = 0; k < self->sets; k++) {
+        if (analysis->until[k] == 0 || first[k] > self->grid->steps ||
+            !is_earlier(self, k, first[k]))
+            continue;
+        const daex_claim claim = claim_of(self, k, first[k]);
+        daex_witness_clear(&analysis->findings->witness[k]);
+        DAEX_TRY(
+            daex_own_signals_replay(ctx, &claim, analysis->rate, &analysis->findings->witness[k]));
+        accept(self, k, first[k]);
+    }
+    return DAEX_OK;
+}
+
+static daex_status find_doubts(daex_context *ctx, pass *self)
+{
+    daex_analysis *analysis = self->analysis;
+    DAEX_OWNED int *until = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, until, self->sets));
+    analysis->resolved = daex_step_resolves(&self->reach, self->grid->steps, analysis->rate);
+    analysis->probed = analysis->resolved || self->reach.response.engine == DAEX_ENGINE_DENSE;
+    analysis->tied = self->reach.tied;
+    if (!self->reach.ended)
+        DAEX_TRY(daex_between_judge(ctx, &self->reach, self->intersection, &self->between,
+                                    analysis->rate, self->open, until));
+    for (int k = 0; k < self->sets; k++)
+        if (self->open[k])
+            analysis->until[k] = fmin(analysis->until[k], daex_grid_time(self->grid, until[k]));
+    return DAEX_OK;
+}
+
+daex_status daex_pass_run(daex_context *ctx, daex_analysis *analysis, const daex_grid *grid,
+                          bool plot)
+{
+    daex_findings *findings = analysis->findings;
+    const daex_observed *observed = &findings->observed;
+    DAEX_AUTO(pass) self = {analysis, grid, .sets = findings->summary.count};
+    DAEX_TRY(DAEX_NEW(ctx, self.open, self.sets));
+    DAEX_TRY(DAEX_NEW(ctx, self.intersection, self.sets));
+    DAEX_TRY(daex_reach_begin(ctx, &analysis->augmented, &analysis->start, &observed->rows,
+                              grid->step, analysis->horizon, analysis->engine, &self.reach));
+    for (int k = 0; k < self.sets; k++) {
+        self.open[k] = analysis->until[k] > 0;
+        DAEX_TRY(daex_intersection_init(ctx, &self.reach,
+                                        &findings->model->spec.unsafe[k].constraints,
+                                        observed->row + observed->first[k],
+                                        observed->factor + observed->first[k],
+                                        &self.intersection[k]));
+    }
+    DAEX_TRY(daex_between_begin(ctx, &self.reach, grid->steps, self.intersection, self.sets,
+                                &self.between));
+    if (plot) {
+        daex_reach_plot_clear(&findings->plot);
+        DAEX_TRY(daex_reach_plot_begin(ctx, &self.reach, observed, grid->steps, &findings->plot));
+    }
+    DAEX_TRY(walk(ctx, &self, plot ? &findings->plot : NULL));
+    if (analysis->own_signals)
+        DAEX_TRY(try_own_signals(ctx, &self));
+    return find_doubts(ctx, &self);
+}

@@ -1,0 +1,30 @@
+/* One pass of a verification: it walks the instants of one grid, tests the unsafe sets that are
+ * asked for, and replays what it finds. */
+#ifndef DAEX_VERIFY_PASS_H
+#define DAEX_VERIFY_PASS_H
+
+#include "verify/verify.h"
+
+/* What the passes share. */
+typedef struct daex_analysis {
+    daex_findings *findings;
+    daex_augmented augmented;
+    daex_initial_set start;
+    daex_engine engine;
+    double horizon, rate; /* the model's, and the fastest of the flow */
+    bool own_signals;     /* the model has some, and they are not known to break its sets */
+    /* For each set, the time up to which the next pass should look; 0 if it need not. A pass lowers
+     * it to the time of its witness, or to the last at which its step leaves a doubt. */
+    double *until;
+    /* What the last pass found of itself. */
+    bool resolved; /* its step is short beside all that moves */
+    bool probed;   /* its doubts come from a look between the instants */
+    bool tied;     /* it needed linear programs over the inputs' history */
+} daex_analysis;
+
+void daex_analysis_clear(daex_analysis *analysis);
+/* With `plot`, it replaces the plot of the findings. */
+daex_status daex_pass_run(daex_context *ctx, daex_analysis *analysis, const daex_grid *grid,
+                          bool plot);
+
+#endif
