@@ -75,9 +75,10 @@
 
 /* Two sets this near have met. It is a hundredth of what the simplex method resolves in one run. */
 #define DAEX_SETS_TOUCH DAEX_ROUNDOFFS(9e4)
-/* A side of an unsafe set that has been this many times its rounding error from its level is not one
- * that holds anyway. */
-#define DAEX_FLAT_MARGIN 1e4
+/* A side of an unsafe set does not hold anyway once it is missed by the first multiple of its
+ * rounding error, or passed by the second, which is wide since a bound on it may be loose. */
+#define DAEX_FLAT_BELOW 10
+#define DAEX_FLAT_ABOVE 1e4
 /* A replayed witness may miss a constraint by a thousand times the integrator's error. */
 #define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
 /* It may differ this much from the search, as long as it ends inside the set all the same. */

@@ -10,8 +10,9 @@ enum {
     DAEX_MOST_CHOSEN_STEPS = 100000,
 };
 
-/* About the largest size of an eigenvalue of the flow, the generated inputs included. */
+/* About the largest size of an eigenvalue of the flow, the generated inputs included. `flow` may
+ * be NULL; if it is that of daex_augmented_flow, no solve is needed. */
 daex_status daex_augmented_fastest_rate(daex_context *ctx, const daex_augmented *augmented,
-                                        double *rate);
+                                        const daex_sparse *flow, double *rate);
 
 #endif

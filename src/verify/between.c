@@ -18,7 +18,7 @@
 
 enum {
     SMALL = 200,     /* coordinates, up to which the probes cost next to nothing */
-    FINER_LEVELS = 3 /* than the exponential's own finest */
+    FEWEST_LEVELS = 4, /* halvings of the step, if the exponential has needed fewer */
 };
 
 void daex_between_clear(daex_between *between)
@@ -233,11 +233,11 @@ static daex_status add_point(daex_context *ctx, daex_reach *reach, double time, 
 }
 
 /* Each advance is a random share of the time so far, cut to a power of two. Near the end of the
- * step they shrink again, and the last point is the end, or short of it by a negligible time. */
+ * step they shrink again, so that the last point is the end. */
 static daex_status follow(daex_context *ctx, daex_reach *reach, survey *self)
 {
     const daex_adjoint *adjoint = &reach->response.adjoint;
-    const int finest = adjoint->expm.squarings + FINER_LEVELS;
+    const int finest = (int)fmax(adjoint->expm.squarings, FEWEST_LEVELS);
     const double fineness = reach->augmented->size <= SMALL ? 8 : 1;
     daex_random random = {1};
     double time = 0;

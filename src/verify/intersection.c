@@ -191,8 +191,8 @@ static daex_status screen(daex_context *ctx, daex_reach *reach, const double *er
         const double slack = fabs(side->weight[0]) * error[side->row[0]];
         DAEX_TRY(daex_reach_bound(ctx, reach, side, &largest));
         intersection->largest[i] = largest;
-        intersection->flat[i] &=
-            fabs(largest - intersection->stated[i]) <= DAEX_FLAT_MARGIN * slack;
+        const double margin = largest - intersection->stated[i];
+        intersection->flat[i] &= margin >= -DAEX_FLAT_BELOW * slack && margin <= DAEX_FLAT_ABOVE * slack;
         intersection->level[i] = intersection->stated[i] - (intersection->flat[i] ? slack : 0);
         cut_level += intersection->cut.weight[i] / side->weight[0] * intersection->level[i];
         *apart |= largest < intersection->level[i];

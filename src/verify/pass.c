@@ -2,9 +2,12 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "signals/time_scale.h"
 #include "verify/between.h"
 #include "verify/own_signals.h"
 #include "verify/rounding.h"
+
+#include <string.h>
 
 void daex_analysis_clear(daex_analysis *analysis)
 {
@@ -21,6 +24,7 @@ typedef struct pass {
     daex_reach reach;
     daex_intersection *intersection;
     daex_rounding rounding;
+    double *error; /* for each observed row: its rounding error if a side on it is flat, or 0 */
     daex_between between;
 } pass;
 
@@ -30,6 +34,7 @@ static void pass_clear(pass *self)
         daex_intersection_clear(&self->intersection[k]);
     free(self->intersection);
     free(self->open);
+    free(self->error);
     daex_between_clear(&self->between);
     daex_rounding_clear(&self->rounding);
     daex_reach_clear(&self->reach);
@@ -38,6 +43,13 @@ static void pass_clear(pass *self)
 static daex_claim claim_of(const pass *self, int set, int instant)
 {
     const daex_analysis *analysis = self->analysis;
+    memset(self->error, 0, (size_t)self->reach.rows.rows * sizeof *self->error);
+    for (int k = 0; k < self->sets; k++)
+        for (int i = 0; analysis->until[k] > 0 && i < self->intersection[k].sides; i++) {
+            const int row = self->intersection[k].side[i].row[0];
+            if (self->intersection[k].flat[i])
+                self->error[row] = self->rounding.error[row];
+        }
     return (daex_claim){
         .model = analysis->findings->model,
         .augmented = &analysis->augmented,
@@ -46,7 +58,7 @@ static daex_claim claim_of(const pass *self, int set, int instant)
         .grid = *self->grid,
         .set = set,
         .instant = instant,
-        .error = self->rounding.error,
+        .error = self->error,
     };
 }
 
@@ -188,6 +200,10 @@ daex_status daex_pass_run(daex_context *ctx, daex_analysis *analysis, const daex
     DAEX_TRY(DAEX_NEW(ctx, self.intersection, self.sets));
     DAEX_TRY(daex_reach_begin(ctx, &analysis->augmented, &analysis->start, &observed->rows,
                               grid->step, analysis->horizon, analysis->engine, &self.reach));
+    const daex_sparse *flow = &self.reach.response.flow;
+    DAEX_TRY(daex_augmented_fastest_rate(ctx, &analysis->augmented, flow->rows > 0 ? flow : NULL,
+                                         &analysis->rate));
+    DAEX_TRY(DAEX_NEW(ctx, self.error, self.reach.rows.rows));
     for (int k = 0; k < self.sets; k++) {
         self.open[k] = analysis->until[k] > 0;
         DAEX_TRY(daex_intersection_init(ctx, &self.reach,

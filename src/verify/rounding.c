@@ -16,7 +16,9 @@
 
 void daex_rounding_clear(daex_rounding *rounding)
 {
+    daex_sparse_clear(&rounding->terms);
     daex_dense_clear(&rounding->weight);
+    daex_dense_clear(&rounding->exposure);
     daex_propagator_free_at(&rounding->run);
     free(rounding->error);
     free(rounding->size);
@@ -30,24 +32,24 @@ static void raise_sizes(double *size, const double *value, size_t count)
             size[i] = fabs(value[i]);
 }
 
-static void raise_weights(daex_rounding *self, const daex_dense *rows)
+/* The rows stand for a time of this `length`. */
+static void add_weights(daex_rounding *self, const daex_dense *rows, double length)
 {
-    raise_sizes(self->weight.value, rows->value, (size_t)rows->rows * (size_t)rows->cols);
+    const size_t count = (size_t)rows->rows * (size_t)rows->cols;
+    raise_sizes(self->weight.value, rows->value, count);
+    for (size_t i = 0; i < count; i++)
+        self->exposure.value[i] += length * fabs(rows->value[i]);
 }
 
 /* With random factors on the terms of a row, those that the DAE cancels no longer do. */
 static daex_status weigh_terms(daex_context *ctx, const daex_reach *reach, daex_random *random,
                                daex_rounding *self)
 {
-    DAEX_AUTO(daex_sparse) shaken = {0}, rows = {0};
+    DAEX_AUTO(daex_sparse) shaken = {0};
     DAEX_TRY(daex_sparse_copy(ctx, &reach->rows, &shaken));
     for (int p = 0; p < shaken.entries; p++)
         shaken.value[p] *= daex_random_probe(random);
-    DAEX_TRY(daex_augmented_express(ctx, reach->augmented, NULL, &shaken, &rows));
-    for (int i = 0; i < rows.rows; i++)
-        for (int p = rows.start[i]; p < rows.start[i + 1]; p++)
-            daex_dense_column(&self->weight, i)[rows.column[p]] = fabs(rows.value[p]);
-    return DAEX_OK;
+    return daex_augmented_express(ctx, reach->augmented, NULL, &shaken, &self->terms);
 }
 
 /* What acts through a fast mode shows only within the first step. */
@@ -58,7 +60,7 @@ static daex_status weigh_first_step(daex_context *ctx, const daex_adjoint *adjoi
     for (int level = 0; adjoint->expm.kept && level <= adjoint->expm.squarings;
          level = daex_adjoint_level(adjoint, level + 2)) {
         DAEX_TRY(daex_adjoint_part(ctx, adjoint, level, &adjoint->rows, &rows));
-        raise_weights(self, &rows);
+        add_weights(self, &rows, ldexp(adjoint->expm.step, -level));
     }
     return DAEX_OK;
 }
@@ -105,12 +107,12 @@ static daex_status begin(daex_context *ctx, daex_reach *reach, daex_rounding *se
 {
     const int width = reach->augmented->size + 1, rows = reach->rows.rows;
     daex_random random = {1};
-    DAEX_TRY(DAEX_NEW(ctx, self->error, 2 * (size_t)rows));
-    self->drift = self->error + rows;
-    DAEX_TRY(DAEX_NEW(ctx, self->size, 3 * (size_t)width + (size_t)reach->augmented->system->size));
+    DAEX_TRY(DAEX_NEW(ctx, self->error, rows));
+    DAEX_TRY(DAEX_NEW(ctx, self->size, 4 * (size_t)width + (size_t)reach->augmented->system->size));
     self->point = self->size + width;
     self->work = self->point + width;
     DAEX_TRY(daex_dense_zero(ctx, width, rows, &self->weight));
+    DAEX_TRY(daex_dense_zero(ctx, width, rows, &self->exposure));
     DAEX_TRY(weigh_terms(ctx, reach, &random, self));
     DAEX_TRY(weigh_first_step(ctx, &reach->response.adjoint, self));
     DAEX_TRY(choose_start(ctx, reach, &random, self));
@@ -133,14 +135,26 @@ static daex_status advance_sparsely(daex_context *ctx, const daex_reach *reach, 
     return DAEX_OK;
 }
 
+/* What the rounding of the flow has added up to in each row. In a stiff model that bound can be far
+ * too large, so it is held to a share of the terms that set each coordinate: those of its equation,
+ * times its time constant or the time so far. */
 static void add_drift(const daex_response *response, daex_rounding *self)
 {
-    const daex_dense *rows = &response->adjoint.rows;
-    memset(self->work, 0, (size_t)rows->rows * sizeof *self->work);
-    daex_sparse_apply_sizes(&response->flow, response->step, self->size, self->work);
-    for (int i = 0; i < rows->cols; i++)
-        for (int j = 0; j < rows->rows; j++)
-            self->drift[i] += fabs(daex_dense_column(rows, i)[j]) * self->work[j];
+    const int width = self->weight.rows;
+    double *rate = self->work, *terms = rate + width;
+    memset(rate, 0, (size_t)width * sizeof *rate);
+    daex_sparse_apply_sizes(&response->flow, 1, self->size, rate);
+    for (int j = 0; j < width; j++)
+        terms[j] = rate[j] / fmax(fabs(daex_sparse_at(&response->flow, j, j)),
+                                  1 / (response->instant * response->step));
+    for (int i = 0; i < self->weight.cols; i++) {
+        double drift = 0, most = 0;
+        for (int j = 0; j < width; j++) {
+            drift += daex_dense_column(&self->exposure, i)[j] * rate[j];
+            most += daex_dense_column(&self->weight, i)[j] * terms[j];
+        }
+        self->error[i] += fmin(DAEX_CANCELLED * drift, DAEX_MOST_ROW_ERROR * most);
+    }
 }
 
 daex_status daex_rounding_update(daex_context *ctx, daex_reach *reach, daex_rounding *rounding)
@@ -155,16 +169,17 @@ daex_status daex_rounding_update(daex_context *ctx, daex_reach *reach, daex_roun
     else
         DAEX_TRY(advance_sparsely(ctx, reach, rounding));
     raise_sizes(rounding->size, rounding->point, (size_t)width);
-    raise_weights(rounding, &response->adjoint.rows);
+    add_weights(rounding, &response->adjoint.rows, response->instant > 0 ? response->step : 0);
+
+    const double share = dense || response->instant == 0 ? DAEX_CONSTRAINT_SLACK : DAEX_AGREEMENT;
+    for (int i = 0; i < rounding->weight.cols; i++) {
+        double own, carried = 0;
+        daex_row_dot(&rounding->terms, i, rounding->size, &own);
+        for (int j = 0; j < width; j++)
+            carried += daex_dense_column(&rounding->weight, i)[j] * rounding->size[j];
+        rounding->error[i] = DAEX_INSIGNIFICANT * own + share * fmax(carried, own);
+    }
     if (dense && response->instant > 0)
         add_drift(response, rounding);
-
-    const double share = dense || response->instant == 0 ? DAEX_SETS_TOUCH : DAEX_AGREEMENT;
-    for (int i = 0; i < rounding->weight.cols; i++) {
-        double terms = 0;
-        for (int j = 0; j < width; j++)
-            terms += daex_dense_column(&rounding->weight, i)[j] * rounding->size[j];
-        rounding->error[i] = share * terms + DAEX_CANCELLED * rounding->drift[i];
-    }
     return DAEX_OK;
 }

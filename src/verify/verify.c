@@ -238,7 +238,6 @@ static daex_status analyse(daex_context *ctx, const daex_system *system,
     DAEX_TRY(daex_initial_set_build_for_reach(ctx, &self.augmented, &model->spec, self.horizon,
                                               &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
-    DAEX_TRY(daex_augmented_fastest_rate(ctx, &self.augmented, &self.rate));
     /* With no free signal, the inputs that `assume` allows are all followed exactly. */
     self.own_signals = daex_has_own_signals(model) && self.augmented.exosystem.free > 0;
     return run_passes(ctx, &self, options->step != 0 || model->spec.step != 0, plot);

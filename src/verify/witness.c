@@ -159,7 +159,7 @@ static daex_status require(daex_context *ctx, const replay *self, const daex_con
         if (isfinite(bound.upper - bound.lower))
             scale += bound.upper - bound.lower;
         if (set == &self->spec->unsafe[self->claim->set].constraints)
-            scale += DAEX_NOISE_MARGIN * error_of(self, i) / DAEX_WITNESS_MISS;
+            scale += DAEX_FLAT_BELOW * error_of(self, i) / DAEX_WITNESS_MISS;
         if (!(miss <= DAEX_WITNESS_MISS * scale))
             return reject(ctx, self, bound.place, "misses this constraint", miss / scale);
         if (depth && bound.lower < bound.upper && scale > 0)
@@ -219,7 +219,7 @@ static double gap_to_claim(const replay *self)
         const double off =
             fabs(value_of(self, &observed->rows, row, &scale) - self->claim->expected[row]);
         if (self->claim->error)
-            scale += DAEX_NOISE_MARGIN * self->claim->error[row] / DAEX_WITNESS_MISS;
+            scale += DAEX_FLAT_BELOW * self->claim->error[row] / DAEX_WITNESS_MISS;
         if (!(off <= gap * scale))
             gap = off / scale;
     }

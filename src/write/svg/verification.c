@@ -32,6 +32,16 @@ static void drawing_clear(drawing *self)
     daex_text_clear(&self->note);
 }
 
+static bool has_finer_witness(const daex_findings *findings)
+{
+    bool finer = false;
+    for (int k = 0; k < findings->summary.count; k++) {
+        const daex_trajectory *witness = &findings->results[k].witness;
+        finer |= witness->rows > 1 && witness->time[1] < findings->grid.step;
+    }
+    return finer;
+}
+
 static daex_status write_labels(daex_context *ctx, drawing *self)
 {
     const daex_findings *findings = self->findings;
@@ -59,6 +69,8 @@ static daex_status write_labels(daex_context *ctx, drawing *self)
     daex_text_add(&self->note, " apart.");
     if (findings->plot.stride > 1)
         daex_text_addf(&self->note, " One in %d is drawn.", findings->plot.stride);
+    if (has_finer_witness(findings))
+        daex_text_add(&self->note, " A witness has a finer step, and may leave the band.");
     if (model->approximation)
         daex_text_add(&self->note,
                       " The model is approximate: this is no proof about the original.");
