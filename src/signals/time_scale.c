@@ -58,7 +58,8 @@ static double exosystem_rate(const daex_exosystem *exosystem)
 daex_status daex_augmented_fastest_rate(daex_context *ctx, const daex_augmented *augmented,
                                         const daex_sparse *flow, double *rate)
 {
-    DAEX_TRY(flow ? explicit_rate(ctx, augmented, flow, rate) : daex_decoupled_fastest_rate(ctx, augmented->system, rate));
+    DAEX_TRY(flow ? explicit_rate(ctx, augmented, flow, rate)
+                  : daex_decoupled_fastest_rate(ctx, augmented->system, rate));
     *rate = fmax(*rate, exosystem_rate(&augmented->exosystem));
     return DAEX_OK;
 }

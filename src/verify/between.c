@@ -17,7 +17,7 @@
 #include <string.h>
 
 enum {
-    SMALL = 200,     /* coordinates, up to which the probes cost next to nothing */
+    SMALL = 200,       /* coordinates, up to which the probes cost next to nothing */
     FEWEST_LEVELS = 4, /* halvings of the step, if the exponential has needed fewer */
 };
 
@@ -181,7 +181,8 @@ static daex_status lay_out(daex_context *ctx, const daex_reach *reach, const dae
 {
     const daex_augmented *augmented = reach->augmented;
     const int signals = reach->signals.size, rows = reach->rows.rows;
-    DAEX_TRY(daex_dense_zero(ctx, between->rows.rows, between->count * self->followed, &self->rows));
+    DAEX_TRY(
+        daex_dense_zero(ctx, between->rows.rows, between->count * self->followed, &self->rows));
     DAEX_TRY(DAEX_NEW(ctx, self->mass, 2 * (size_t)self->rows.cols * (size_t)signals));
     DAEX_TRY(DAEX_NEW(ctx, self->response, signals));
     for (int from = 0; from < between->rows.cols; from++) {

@@ -4,7 +4,8 @@
  * direction in which to look for the next.
  *
  * A side that holds anyway, such as a balanced bridge's i = 0, is at its level at every instant but
- * for rounding. As long as a side has been so flat, it is met if it is missed by no more than that. */
+ * for rounding. As long as a side has been so flat, it is met if it is missed by no more than that.
+ */
 #include "verify/intersection.h"
 
 #include "base/memory.h"
@@ -192,7 +193,8 @@ static daex_status screen(daex_context *ctx, daex_reach *reach, const double *er
         DAEX_TRY(daex_reach_bound(ctx, reach, side, &largest));
         intersection->largest[i] = largest;
         const double margin = largest - intersection->stated[i];
-        intersection->flat[i] &= margin >= -DAEX_FLAT_BELOW * slack && margin <= DAEX_FLAT_ABOVE * slack;
+        intersection->flat[i] &=
+            margin >= -DAEX_FLAT_BELOW * slack && margin <= DAEX_FLAT_ABOVE * slack;
         intersection->level[i] = intersection->stated[i] - (intersection->flat[i] ? slack : 0);
         cut_level += intersection->cut.weight[i] / side->weight[0] * intersection->level[i];
         *apart |= largest < intersection->level[i];

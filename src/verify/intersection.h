@@ -11,7 +11,7 @@ typedef struct daex_intersection {
     double *stated, *level; /* the level of a flat side is lowered by its rounding error */
     double *largest;        /* no less than each side's largest value, at the last test */
     bool *flat;             /* that value has stayed at the level: the side may hold anyway */
-    daex_direction cut; /* a sum of the sides that last kept the sets apart */
+    daex_direction cut;     /* a sum of the sides that last kept the sets apart */
 } daex_intersection;
 
 void daex_intersection_clear(daex_intersection *intersection);
@@ -24,6 +24,6 @@ daex_status daex_intersection_init(daex_context *ctx, const daex_reach *reach,
  * `error` has the rounding error of each observed row, which is read only for flat sides. To be
  * called at every instant. */
 daex_status daex_intersection_meet(daex_context *ctx, daex_reach *reach, const double *error,
- daex_intersection *intersection, double **choice);
+                                   daex_intersection *intersection, double **choice);
 
 #endif

@@ -156,8 +156,8 @@ daex_status daex_own_signals_replay(daex_context *ctx, const daex_claim *claim, 
     /* One step more, since at its horizon a run has the values just before a breakpoint. */
     daex_grid *grid = &run.scenario.ivp.grid;
     if (claim->instant + 1 < grid->steps)
-        *grid = (daex_grid){daex_grid_time(grid, claim->instant + 1), grid->step,
-                            claim->instant + 1};
+        *grid =
+            (daex_grid){daex_grid_time(grid, claim->instant + 1), grid->step, claim->instant + 1};
     DAEX_TRY(daex_witness_of_scenario(ctx, claim, &run.scenario, witness));
     daex_report(ctx, DAEX_NOTE, claim->model->spec.unsafe[claim->set].place,
                 "the witness is the run with the model's own signals, as `simulate` makes it%s",

@@ -180,7 +180,7 @@ static daex_status find_doubts(daex_context *ctx, pass *self)
     DAEX_TRY(DAEX_NEW(ctx, until, self->sets));
     analysis->resolved = daex_step_resolves(&self->reach, self->grid->steps, analysis->rate);
     analysis->probed = analysis->resolved || self->reach.response.engine == DAEX_ENGINE_DENSE;
-    analysis->tied = self->reach.tied;
+    analysis->stages = self->reach.stages / pow(1 + self->reach.response.instant, 2);
     if (!self->reach.ended)
         DAEX_TRY(daex_between_judge(ctx, &self->reach, self->intersection, &self->between,
                                     analysis->rate, self->open, until));
@@ -206,11 +206,10 @@ daex_status daex_pass_run(daex_context *ctx, daex_analysis *analysis, const daex
     DAEX_TRY(DAEX_NEW(ctx, self.error, self.reach.rows.rows));
     for (int k = 0; k < self.sets; k++) {
         self.open[k] = analysis->until[k] > 0;
-        DAEX_TRY(daex_intersection_init(ctx, &self.reach,
-                                        &findings->model->spec.unsafe[k].constraints,
-                                        observed->row + observed->first[k],
-                                        observed->factor + observed->first[k],
-                                        &self.intersection[k]));
+        DAEX_TRY(
+            daex_intersection_init(ctx, &self.reach, &findings->model->spec.unsafe[k].constraints,
+                                   observed->row + observed->first[k],
+                                   observed->factor + observed->first[k], &self.intersection[k]));
     }
     DAEX_TRY(daex_between_begin(ctx, &self.reach, grid->steps, self.intersection, self.sets,
                                 &self.between));

@@ -12,15 +12,15 @@ typedef struct daex_analysis {
     daex_initial_set start;
     daex_engine engine;
     double horizon;
-    bool own_signals;     /* the model has some, and they are not known to break its sets */
+    bool own_signals; /* the model has some, and they are not known to break its sets */
     /* For each set, the time up to which the next pass should look; 0 if it need not. A pass lowers
      * it to the time of its witness, or to the last at which its step leaves a doubt. */
     double *until;
     /* What the last pass found. */
-    double rate; /* the fastest of the flow */
+    double rate;   /* the fastest of the flow */
     bool resolved; /* its step is short beside all that moves */
     bool probed;   /* its doubts come from a look between the instants */
-    bool tied;     /* it needed linear programs over the inputs' history */
+    double stages; /* of its input-history LPs, over the square of its steps */
 } daex_analysis;
 
 void daex_analysis_clear(daex_analysis *analysis);

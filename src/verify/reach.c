@@ -207,6 +207,7 @@ static daex_status attain_with_history(daex_context *ctx, daex_reach *reach,
         for (int i = 0; i < history->tied; i++)
             cost[parameters + lag * history->tied + i] = reach->stage_cost[history->signal[i]];
     }
+    reach->stages += lags;
     daex_lp_outcome outcome;
     DAEX_TRY(daex_lp_solve(ctx, lp, cost, &outcome));
     if (outcome == DAEX_LP_UNBOUNDED)

@@ -23,11 +23,12 @@ typedef struct daex_reach {
     daex_sparse rows; /* the observed ones, then those that tie the steps together */
     daex_response response;
     daex_region start, signals; /* over (p, 1), and over (w, v) */
-    daex_bound *range; /* of each of (w, v) */
+    daex_bound *range;          /* of each of (w, v) */
     daex_input_history history;
     daex_direction *guard; /* each end of each bound that ties the steps together */
     bool tied;             /* one of those bounds may have cut a trajectory by now */
     int ended;             /* if not 0, an instant at which they have cut them all */
+    double stages;         /* of all the input-history LPs so far */
     double *cost, *stage_cost, *stage_point, *costate;
 } daex_reach;
 

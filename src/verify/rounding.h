@@ -7,9 +7,9 @@
 typedef struct daex_rounding {
     double *error; /* for each row of the reach, at the last update */
 
-    daex_sparse terms; /* rows x coordinates: the sizes of the terms that make each row */
+    daex_sparse terms;    /* rows x coordinates: the sizes of the terms that make each row */
     daex_dense weight;    /* coordinates x rows: the most that each row has depended on each */
-    daex_dense exposure; /* and the integral over time of how much */
+    daex_dense exposure;  /* and the integral over time of how much */
     double *size;         /* of each coordinate and the constant, so far */
     double *point, *work; /* a typical trajectory now, and room */
     daex_propagator *run; /* that trajectory, if the search has no exponential */

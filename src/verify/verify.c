@@ -11,11 +11,12 @@
 
 enum {
     MOST_PASSES = 12,
-    MOST_TIED_STEPS = 10000,
     PRECISE_STEPS = 50 /* a witness of this many steps gives the time of the violation to 2 % */
 };
 
-static const double MOST_PASS_WORK = 4e9; /* multiplications: a few seconds */
+/* What one pass of our own choosing may cost, which is a few seconds: multiplications, and stages
+ * of input-history LPs. Those grow with the square of the steps. */
+static const double MOST_PASS_WORK = 4e9, MOST_PASS_STAGES = 5e5;
 
 void daex_verification_free(daex_verification *verification)
 {
@@ -119,7 +120,7 @@ static int affordable_steps(const daex_analysis *self)
 {
     const double size = self->augmented.size + 1;
     const double work = size * (size + self->start.map.cols) * self->findings->observed.rows.rows;
-    const int most = self->tied ? MOST_TIED_STEPS : DAEX_MOST_CHOSEN_STEPS;
+    const double most = fmin(DAEX_MOST_CHOSEN_STEPS, sqrt(MOST_PASS_STAGES / self->stages));
     return (int)fmax(DAEX_FEWEST_CHOSEN_STEPS, fmin(most, MOST_PASS_WORK / work));
 }
 
@@ -136,12 +137,12 @@ static daex_status refine(daex_context *ctx, daex_analysis *self, bool plot, dou
 {
     daex_findings *findings = self->findings;
     const int sets = findings->summary.count;
-    for (int pass = 1; pass < MOST_PASSES && self->probed && !self->resolved; pass++) {
+    for (int pass = 1; pass < MOST_PASSES && self->probed; pass++) {
         const double step = shifted(grid->step, 1), affordable = step * affordable_steps(self);
         double horizon = 0;
         for (int k = 0; k < sets; k++) {
             if (findings->results[k].unsafe &&
-                (pass == 1 || self->until[k] >= PRECISE_STEPS * grid->step))
+                (pass == 1 || self->resolved || self->until[k] >= PRECISE_STEPS * grid->step))
                 self->until[k] = 0;
             if (self->until[k] > affordable && !daex_same_time(self->until[k], affordable) &&
                 left[k].until == 0)

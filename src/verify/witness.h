@@ -18,7 +18,7 @@ typedef struct daex_claim {
     int set, instant;
     const double *choice;         /* (p, 1), then v from that instant back to instant 1 */
     const double *expected;       /* each observed row at that instant */
-    const double *error; /* and how far rounding may have moved it; may be NULL */
+    const double *error;          /* and how far rounding may have moved it; may be NULL */
     const daex_dyadic_expm *expm; /* the exponential of the search, or NULL if it had none */
 } daex_claim;
 

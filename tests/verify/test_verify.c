@@ -275,6 +275,10 @@ static void survives_failed_allocations(UNUSED void **state)
     allocating_files = (daex_verification_files){scratch("a.svg"), scratch("a.csv")};
     allocating_options.plot = true;
     fail_each_allocation(verify_once);
+    allocating =
+        stated_system(LAG "assume u in [0, 1]\ninitial x = 0, u = 0\nhorizon 1\nstep 1\n"
+                          "drive u = pwl(0, 0, 1, 1)\nunsafe x >= 0.3\nunsafe far: x >= 2\n");
+    fail_each_allocation(verify_once);
     allocating = stated_system(LAG "assume u in [0, 1]\ninitial x = 0\nhorizon 1\nstep 1\n");
     allocating_options = (daex_verify_options){.phase = {"x", "u"}};
     for (allocating_engine = DAEX_ENGINE_BACKWARD; allocating_engine <= DAEX_ENGINE_FORWARD;
