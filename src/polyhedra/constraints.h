@@ -17,10 +17,6 @@ static inline bool daex_bound_is_finite(daex_bound bound)
     return isfinite(bound.lower) && isfinite(bound.upper);
 }
 
-/* Widens a bound to a range that passes it by more than the rounding of terms of this size. Returns
- * false if the two did not even agree. */
-bool daex_bound_cover(daex_bound *bound, daex_bound range, double size);
-
 typedef struct daex_constraints {
     daex_sparse matrix;
     daex_bound *bound; /* for each row */
