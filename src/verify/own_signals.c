@@ -127,7 +127,8 @@ daex_status daex_own_signals_search(daex_context *ctx, const daex_claim *claim, 
                                     bool *allowed)
 {
     DAEX_AUTO(own_run) run = {0};
-    search self = {{look, NULL}, claim, .first = first};
+    search self = {.recorder.record = look, .claim = claim};
+    self.first = first;
     daex_status status = build(ctx, claim, DAEX_METHOD_AUTO, &run);
     run.warnings = 0;
     if (status == DAEX_OK)
