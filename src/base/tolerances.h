@@ -37,6 +37,9 @@
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
 
+/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than this. */
+#define DAEX_MOST_FORCED_ERROR 1e-2
+
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
  * a small one, and should not loosen the whole row by more than this. */
 #define DAEX_MOST_ROW_ERROR DAEX_ROUNDOFFS(9e8)
@@ -55,9 +58,11 @@
 #define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
+/* An equilibrium is unstable if the real part of an eigenvalue is above this share of its size.
+ * Rounding splits a double eigenvalue by the square root of u, and this is a hundred times that. */
+#define DAEX_UNSTABLE_SHARE DAEX_ROUNDOFFS(9e9)
 
-/* ---- Integration. A step's error is one of truncation, so its bound is a choice, far above u.
- * ---- */
+/* ---- Integration. A step's error is one of truncation, so its bound is far above u. ---- */
 
 /* For Radau's estimate, the highest term of its collocation polynomial. The error is some 50 times
  * smaller within a step, and far smaller at its end, so it is about DAEX_AGREEMENT. */
@@ -65,6 +70,15 @@
 /* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
 #define DAEX_IDA_TOLERANCE 1e-9
 #define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
+/* A state's error is measured against its size, or a floor: this share of what could move it. Times
+ * IDA's tolerance, that is ninety times the rounding error. */
+#define DAEX_FLOOR_SHARE 1e-5
+/* A run is repeated if a floor was above both of these shares: of the size that its state reached,
+ * and of what could move the state in one step. */
+#define DAEX_MOST_FLOOR_SHARE 1e-2
+#define DAEX_MOST_NOISE_FLOOR_SHARE (10 * DAEX_FLOOR_SHARE)
+/* A state below this share of the largest, in balanced units, earns no further run. */
+#define DAEX_NEGLIGIBLE_STATE (DAEX_UNIT_ROUNDOFF * DAEX_UNIT_ROUNDOFF)
 /* A horizon within this many steps of a whole number of them is that number. The quotient of up to
  * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */
 #define DAEX_WHOLE_STEPS DAEX_ROUNDOFFS(9e9)
@@ -104,6 +118,20 @@
 /* A relation among r rows may miss by r^2 times DAEX_ENTRY_ERROR, and never by more than 128 may.
  */
 #define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
+/* The residual of a solve only samples its backward error, so it counts this many times. */
+#define DAEX_RESIDUAL_WEIGHT 1024
+/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the rounding
+ * noise for zero or reports that the rank is undecided. */
+#define DAEX_HARMLESS_LOSS (DAEX_CLEAR_MARGIN / DAEX_NOISE_MARGIN)
+
+/* ---- Proper orthogonal decomposition ---- */
+
+/* A simulation's error is at least these shares of the largest singular value of its snapshots, and
+ * of the norm of its states. No mode is taken from below them. */
+#define DAEX_POD_MOTION_NOISE (DAEX_AGREEMENT / 10)
+#define DAEX_POD_STATE_NOISE (DAEX_AGREEMENT / 100)
+/* Two values of a run that differ by less are one: an input is constant, or a start is centred. */
+#define DAEX_POD_SAME_VALUE DAEX_INSIGNIFICANT
 
 /* ---- Underflow. These are absolute, and keep out subnormal numbers, which are slow. ---- */
 
