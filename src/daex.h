@@ -337,7 +337,8 @@ typedef struct daex_safety {
     bool unsafe;
     double time; /* of the first violation */
     /* If it is unsafe: a run of the model's own equations that ends in the set, with the variables,
-     * the outputs, the inputs and their derivatives. Free ones are held from a row to the next. */
+     * the outputs, the inputs and their derivatives. Free ones are held from a row to the next.
+     * If no step was stated, its rows may be closer than the verification's step. */
     daex_trajectory witness;
 } daex_safety;
 

@@ -37,7 +37,7 @@ daex_status daex_automaton_init(daex_context *ctx, const daex_system *system, da
     a->horizon = spec->horizon;
     a->horizon_chosen = a->has_sets && spec->horizon == 0;
     if (a->horizon_chosen)
-        a->horizon = spec->step > 0 ? DAEX_USUAL_STEPS * spec->step : USUAL_HORIZON;
+        a->horizon = spec->step > 0 ? DAEX_FEWEST_CHOSEN_STEPS * spec->step : USUAL_HORIZON;
     return daex_augmented_bounds(ctx, &a->augmented, &a->invariant);
 }
 

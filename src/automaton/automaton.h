@@ -10,11 +10,7 @@
 
 #include "decouple/system.h"
 #include "initial/initial_set.h"
-
-enum {
-    DAEX_USUAL_STEPS = 1000, /* to a horizon, if the model does not state both */
-    DAEX_MOST_STEPS = 100000 /* if the model states no step */
-};
+#include "signals/time_scale.h"
 
 typedef struct daex_free_input {
     daex_bound range;

@@ -8,7 +8,8 @@
 #include <math.h>
 
 enum {
-    MOST_VARIABLES = 100 /* the test takes a decoupling, and four linear programs a variable */
+    LARGEST_EXACT = 1000,
+    MOST_VARIABLES = 100, /* the test takes a decoupling, and four linear programs a variable */
 };
 
 typedef struct twin {
@@ -30,13 +31,13 @@ static void twin_clear(twin *self)
     daex_context_free(self->ctx);
 }
 
-/* Whole numbers, such as those of an incidence matrix, are exact. */
+/* Small whole numbers, such as those of an incidence matrix, are exact. */
 static daex_status shake(daex_context *ctx, daex_random *random, const daex_sparse *m,
                          daex_sparse *out)
 {
     DAEX_TRY(daex_sparse_copy(ctx, m, out));
     for (int p = 0; p < m->entries; p++)
-        if (m->value[p] != round(m->value[p]))
+        if (m->value[p] != round(m->value[p]) || fabs(m->value[p]) > LARGEST_EXACT)
             out->value[p] += m->value[p] * DAEX_CANCELLED / 2 * daex_random_probe(random);
     return DAEX_OK;
 }

@@ -150,7 +150,7 @@ static daex_status note_enlarged(daex_context *ctx, const daex_model *model, con
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
         daex_report(ctx, DAEX_NOTE, (daex_place){.source = model->spec.drive[first].place.source},
-                    "only simulate follows the waveform of %s; elsewhere it stands for any signal "
+                    "simulate follows the waveform of %s; in a verdict it stands for any signal "
                     "in its range, unless a model file says otherwise",
                     names.data);
     return DAEX_OK;

@@ -91,7 +91,7 @@ daex_status daex_adapt_initial(daex_context *ctx, daex_adapted *adapted)
         return add_zonotope(ctx, adapted);
     if (!exact)
         return daex_notes_add(ctx, adapted->notes, DAEX_ENLARGED, DAEX_NOWHERE,
-                              "the initial set has too many faces to list, so it is "
-                              "over-approximated by a larger one");
+                              "the initial set has too many faces to list, or rounding leaves them "
+                              "in doubt, so it is over-approximated by its box hull");
     return DAEX_OK;
 }

@@ -107,8 +107,9 @@ daex_status daex_spaceex_choose_step(daex_context *ctx, daex_adapted *adapted,
     if (sizes->sweep.range)
         DAEX_TRY(steps_for_sweep(ctx, adapted, sizes, &rate));
     const double needed = a->horizon * fmax(rate, a->fastest_rate);
-    int steps = DAEX_USUAL_STEPS;
-    for (int k = 0; steps < needed && steps < DAEX_MOST_STEPS; k++) /* 1, 2, 5, 10, ... thousand */
+    int steps = DAEX_FEWEST_CHOSEN_STEPS;
+    for (int k = 0; steps < needed && steps < DAEX_MOST_CHOSEN_STEPS;
+         k++) /* 1, 2, 5, 10, ... thousand */
         steps = k % 3 == 1 ? steps / 2 * 5 : 2 * steps;
     a->step = a->horizon / steps;
     if (!(needed > 2 * steps))
