@@ -36,6 +36,13 @@
 #define DAEX_NEGLIGIBLE_ENTRY DAEX_ROUNDOFFS(9e5)
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
+/* A term below this share of the coefficient that it was added to may have been taken for noise. */
+#define DAEX_ABSORBED_TERM DAEX_ROUNDOFFS(100 * DAEX_NOISE_MARGIN)
+/* The same against all the terms of the largest row in a sum of rows, which is a cautious measure.
+ */
+#define DAEX_ABSORBED_IN_CHAIN DAEX_ROUNDOFFS(10 * DAEX_NOISE_MARGIN)
+/* Rounding alone seldom leaves a sum above its own error, so more is the trace of such a term. */
+#define DAEX_TRACE_MARGIN 1
 
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
  * a small one, and should not loosen the whole row by more than this. */
@@ -53,6 +60,8 @@
 /* The most by which the explicit ODE's response may differ from the DAE's, as a share of that
  * response. A solve with the pencil magnifies the residual, so this is twenty times as much. */
 #define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
+/* Up to this, the drift of an oscillation over the horizon earns a warning and no refusal. */
+#define DAEX_SLIGHT_RESPONSE_ERROR (500 * DAEX_MOST_RESPONSE_ERROR)
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
 
@@ -62,6 +71,10 @@
 /* For Radau's estimate, the highest term of its collocation polynomial. The error is some 50 times
  * smaller within a step, and far smaller at its end, so it is about DAEX_AGREEMENT. */
 #define DAEX_RADAU_TOLERANCE 1e-7
+/* The most by which the terms of x = T xi + F u may exceed x: for the exponential, which then keeps
+ * half of the digits, and for Radau, whose error in T xi is far above u. */
+#define DAEX_MOST_CANCELLATION (DAEX_MOST_RESIDUAL / DAEX_UNIT_ROUNDOFF)
+#define DAEX_MOST_RADAU_CANCELLATION 1e3
 /* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
 #define DAEX_IDA_TOLERANCE 1e-9
 #define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
