@@ -56,8 +56,7 @@ static void add_link(daex_disjoint_sets *groups, anchor *anchors, const daex_ele
     anchors[daex_disjoint_sets_find(groups, a)].weakest = strength;
 }
 
-static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex_element_kind kind,
-                                  daex_dae *dae)
+static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex_element_kind kind)
 {
     DAEX_OWNED link *links = NULL;
     DAEX_OWNED anchor *anchors = NULL;
@@ -84,10 +83,6 @@ static daex_status separate_large(daex_context *ctx, daex_circuit *circuit, daex
                              links[i].strength;
         e->has_branch |= share < FINEST_SHARE;
         e->has_voltage = share < FINEST_SHARE && kind == DAEX_CAPACITOR;
-        if (!e->has_branch && share < (dae->finest_share > 0 ? dae->finest_share : 1)) {
-            dae->finest_share = share;
-            dae->finest_place = e->place;
-        }
     }
     return DAEX_OK;
 }
@@ -141,14 +136,16 @@ daex_status daex_circuit_choose_branches(daex_context *ctx, daex_circuit *circui
         if (probe->current && circuit->element[probe->of[0]].kind == DAEX_CAPACITOR)
             circuit->element[probe->of[0]].has_branch = true;
     }
-    DAEX_TRY(separate_large(ctx, circuit, DAEX_CAPACITOR, dae));
-    DAEX_TRY(separate_large(ctx, circuit, DAEX_RESISTOR, dae));
+    DAEX_TRY(separate_large(ctx, circuit, DAEX_CAPACITOR));
+    DAEX_TRY(separate_large(ctx, circuit, DAEX_RESISTOR));
     DAEX_TRY(separate_transconductances(ctx, circuit));
+    DAEX_TRY(daex_circuit_separate_slow(ctx, circuit));
 
     int variables = circuit->nodes.count - 1;
     for (daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++) {
         e->branch = e->has_branch ? variables++ : -1;
         e->voltage = e->has_voltage ? variables++ : -1;
+        e->magnetizing = e->primary == e - circuit->element ? variables++ : -1;
     }
     if (variables > DAEX_MAX_DIMENSION)
         return DAEX_FAIL_AT(ctx, DAEX_LIMIT, dae->place,

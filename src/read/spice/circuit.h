@@ -33,6 +33,11 @@ typedef struct daex_element {
     bool has_branch, has_voltage; /* its current is a variable; so is its voltage */
     int branch, voltage;          /* those variables, or -1 */
     int input;                    /* V and I */
+    /* L and K of a transformer that has its magnetizing current as a variable: the first winding,
+     * which that current is referred to, or else -1. */
+    int primary;
+    int magnetizing; /* the first winding: that variable; otherwise -1 */
+    double turns;    /* a winding: its turns over the first one's, negative if it is reversed */
     daex_place place;
 } daex_element;
 
@@ -111,6 +116,12 @@ daex_status daex_circuit_check(daex_context *ctx, const daex_circuit *circuit);
 daex_status daex_circuit_check_dc(daex_context *ctx, const daex_circuit *circuit, bool needed);
 /* Whether the solution may depend on the slope of a source. */
 daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *circuit, bool *does);
+
+/* ---- stiffness.c ---- */
+
+/* Gives a variable to each slow charge or flux that would otherwise be a difference of fast states.
+ */
+daex_status daex_circuit_separate_slow(daex_context *ctx, daex_circuit *circuit);
 
 /* ---- branch.c, naming.c, stamp.c, signal.c, initial.c: from a circuit to a model ---- */
 

@@ -155,9 +155,12 @@ static daex_status stated_point(daex_context *ctx, const daex_circuit *circuit, 
     }
     if (charged)
         DAEX_TRY(share_charge(ctx, circuit, x));
-    for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
+    for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++) {
         if (e->has_voltage) /* neither of its nodes is the ground */
             x[e->voltage] = x[e->plus - 1] - x[e->minus - 1];
+        if (e->kind == DAEX_INDUCTOR && e->primary >= 0)
+            x[circuit->element[e->primary].magnetizing] += e->turns * x[e->branch];
+    }
     return DAEX_OK;
 }
 

@@ -67,7 +67,7 @@ static daex_status place_equations(daex_context *ctx, const daex_circuit *circui
     DAEX_TRY(DAEX_NEW(ctx, model->dae->equation_place, model->symbols.variables.count));
     for (int i = circuit->elements - 1; i >= 0; i--) {
         const daex_element *e = &circuit->element[i];
-        const int rows[] = {e->plus - 1, e->minus - 1, e->branch, e->voltage};
+        const int rows[] = {e->plus - 1, e->minus - 1, e->branch, e->voltage, e->magnetizing};
         for (int k = 0; k < DAEX_LENGTH(rows); k++)
             if (rows[k] >= 0)
                 model->dae->equation_place[rows[k]] = e->place;
@@ -75,37 +75,42 @@ static daex_status place_equations(daex_context *ctx, const daex_circuit *circui
     return DAEX_OK;
 }
 
-static daex_status name_voltage(daex_context *ctx, const daex_circuit *circuit, int element,
-                                daex_model *model)
+/* A further variable of an element, and its equation. */
+static daex_status name_variable(daex_context *ctx, const daex_circuit *circuit, int element,
+                                 const char *prefix, const char *equation, daex_model *model)
 {
     daex_names *variables = &model->symbols.variables;
-    DAEX_TRY(add_unique(ctx, "v_", &circuit->element_names, element, true, variables));
-    const char *variable = daex_names_at(variables, circuit->element[element].voltage);
-    return daex_names_addf(ctx, &model->dae->equation_names, "the voltage of %s",
-                           variable + strlen("v_"));
+    DAEX_TRY(add_unique(ctx, prefix, &circuit->element_names, element, true, variables));
+    return daex_names_addf(ctx, &model->dae->equation_names, "%s %s", equation,
+                           daex_names_at(variables, variables->count - 1) + strlen(prefix));
 }
 
-/* A start that is stated over the nodes does not reach these variables, so the user must know them.
- */
-static daex_status note_voltages(daex_context *ctx, const daex_circuit *circuit,
-                                 const daex_model *model)
+/* The variable that holds an element's charge or flux in place of the usual ones, or -1. */
+static int store_of(const daex_element *e)
+{
+    return e->has_voltage ? e->voltage : e->magnetizing;
+}
+
+/* A start that is stated over the nodes and the windings does not reach these variables, so the
+ * user must know them. */
+static daex_status note_stores(daex_context *ctx, const daex_circuit *circuit,
+                               const daex_model *model)
 {
     int count = 0, position = 0;
     for (int i = 0; i < circuit->elements; i++)
-        count += circuit->element[i].has_voltage;
+        count += store_of(&circuit->element[i]) >= 0;
     DAEX_AUTO(daex_text) names = {0};
-    for (int i = 0; i < circuit->elements; i++)
-        if (circuit->element[i].has_voltage)
-            daex_text_add_item(
-                &names, position++, count,
-                daex_names_at(&model->symbols.variables, circuit->element[i].voltage));
+    for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
+        if (store_of(e) >= 0)
+            daex_text_add_item(&names, position++, count,
+                               daex_names_at(&model->symbols.variables, store_of(e)));
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
         daex_report(ctx, DAEX_NOTE, model->dae->place,
-                    "a capacitor that dwarfs its nodes' capacitance to ground has a voltage "
-                    "variable of its own: %s" DAEX_HINT
-                    "in a model file, `start projected` takes its charge from that variable, not "
-                    "from the nodes",
+                    "a capacitor's voltage or a magnetizing current that rounding would lose has "
+                    "a variable of its own: %s" DAEX_HINT
+                    "in a model file, `start projected` takes the charge or flux from that "
+                    "variable, not from the nodes or windings",
                     names.data);
     return DAEX_OK;
 }
@@ -143,15 +148,14 @@ daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, da
         const daex_element *e = &circuit->element[i];
         if (e->kind == DAEX_VOLTAGE_SOURCE || e->kind == DAEX_CURRENT_SOURCE)
             DAEX_TRY(add_unique(ctx, "", &circuit->element_names, i, true, &model->symbols.inputs));
-        if (!e->has_branch)
-            continue;
-        DAEX_TRY(add_unique(ctx, "i_", &circuit->element_names, i, true, variables));
-        DAEX_TRY(daex_names_addf(ctx, &model->dae->equation_names, "element %s",
-                                 daex_names_at(variables, e->branch) + strlen("i_")));
+        if (e->has_branch)
+            DAEX_TRY(name_variable(ctx, circuit, i, "i_", "element", model));
         if (e->has_voltage)
-            DAEX_TRY(name_voltage(ctx, circuit, i, model));
+            DAEX_TRY(name_variable(ctx, circuit, i, "v_", "the voltage of", model));
+        if (e->magnetizing >= 0)
+            DAEX_TRY(name_variable(ctx, circuit, i, "im_", "the magnetizing current of", model));
     }
-    DAEX_TRY(note_voltages(ctx, circuit, model));
+    DAEX_TRY(note_stores(ctx, circuit, model));
     return place_equations(ctx, circuit, model);
 }
 

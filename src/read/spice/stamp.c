@@ -53,6 +53,10 @@ static quantity law(const daex_circuit *circuit, const daex_element *e, int n)
         return e->has_voltage ? single(e->voltage, e->value)
                               : across(0, e->plus, e->minus, e->value);
     case DAEX_INDUCTOR:
+        if (e->primary >= 0) {
+            const daex_element *primary = &circuit->element[e->primary];
+            return single(primary->magnetizing, e->turns * primary->value);
+        }
         return single(e->branch, e->value);
     case DAEX_VCVS:
     case DAEX_VCCS:
@@ -73,6 +77,8 @@ static quantity current(const daex_circuit *circuit, const daex_element *e, int 
 static daex_status stamp_element(daex_context *ctx, const daex_circuit *circuit,
                                  const daex_element *e, int n, daex_triplets *t)
 {
+    if (e->kind == DAEX_COUPLING && e->primary >= 0)
+        return DAEX_OK; /* the windings' laws hold it */
     if (e->kind == DAEX_COUPLING) {
         const daex_element *a = &circuit->element[e->control[0]];
         const daex_element *b = &circuit->element[e->control[1]];
@@ -88,6 +94,11 @@ static daex_status stamp_element(daex_context *ctx, const daex_circuit *circuit,
         DAEX_TRY(add(ctx, t, e->voltage, 1, single(n + e->voltage, 1)));
         DAEX_TRY(add(ctx, t, e->voltage, -1, across(n, e->plus, e->minus, 1)));
     }
+    if (e->magnetizing >= 0)
+        DAEX_TRY(add(ctx, t, e->magnetizing, 1, single(n + e->magnetizing, 1)));
+    if (e->primary >= 0)
+        DAEX_TRY(add(ctx, t, circuit->element[e->primary].magnetizing, -1,
+                     single(n + e->branch, e->turns)));
     if (!e->has_branch)
         return DAEX_OK;
     DAEX_TRY(add(ctx, t, e->branch, 1, law(circuit, e, n)));

@@ -212,7 +212,6 @@ static void small_elements_survive_beside_large_ones(void **state)
     assert_string_equal(names_of(&capacitors->symbols.variables),
                         "v_a v_b v_c v_d i_C1 v_C1 i_C2 v_C2");
     assert_near(cabs(response(capacitors, "v_d", 1)), 1e15, 1e6);
-    assert_near(capacitors->dae->finest_share, 1e-5, 1e-17);
     assert_response("I1 0 a 1\nR1 a b 1u\nR2 b 0 1T\n", "v_b", 0, 1e12);
     assert_response("V1 a 0 1\nR1 a b 1\nR2 b 0 1\nG1 b 0 b 0 1f\n.print tran i(g1)\n", "i_G1", 0,
                     0.5e-15);
