@@ -92,14 +92,19 @@ daex_status daex_residual_measure(daex_context *ctx, const daex_decoupled *syste
 
 typedef struct daex_response_error {
     double rate, error; /* relative, at s = rate; both 0 if no error was too large */
+    int variable;       /* in which it is largest */
 } daex_response_error;
 
 typedef struct daex_response_report {
     daex_response_error own;      /* the worst that is the form's fault */
     daex_response_error inherent; /* the worst where the last bits of E and A already matter */
+    daex_response_error ringing;  /* the worst that is slight, and shows only in an oscillation */
+    /* The worst in one variable, for one excitation alone and for a start in one state alone. */
+    daex_response_error driven, started;
 } daex_response_report;
 
-/* Compares the responses of the explicit form and of the model, at slow and middling rates. */
+/* Compares the responses of the explicit form and of the model, at all the rates that a run up
+ * to the horizon can show. */
 daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
                                 const daex_explicit *form, double horizon,
                                 daex_response_report *report);

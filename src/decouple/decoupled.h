@@ -54,6 +54,11 @@ daex_status daex_decoupled_project_rows(daex_context *ctx, const daex_decoupled 
 daex_status daex_decoupled_forcing(daex_context *ctx, const daex_decoupled *system,
                                    daex_sparse *out);
 
+/* The matrix `mix` that replaces each dependent row of E by the sum of rows that cancels it, and
+ * e = mix E, with exact zeros in those rows. */
+daex_status daex_decoupled_mix_rows(daex_context *ctx, const daex_decoupled *system,
+                                    daex_sparse *mix, daex_sparse *e);
+
 /* x = T xi, and the states of Pi x, for one vector; each costs a few sparse solves. */
 daex_status daex_decoupled_apply_T(daex_context *ctx, const daex_decoupled *system,
                                    const double *xi, double *x);
@@ -81,6 +86,12 @@ daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *sys
 /* About the largest size of an eigenvalue of Ap, without forming it; 0 for order 0. */
 daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled *system,
                                         double *rate);
+
+/* About how much larger the terms of x = T xi + F0 u are than x, in the response to the inputs at
+ * this rate. Behind an amplifier that is its gain. The user's units count, since balancing would
+ * scale a gain away, and the result is 1 if no entry of F0 is large in them. */
+daex_status daex_decoupled_cancellation(daex_context *ctx, const daex_decoupled *system,
+                                        double rate, double *ratio);
 
 /* About 1 / |lambda| for the eigenvalue nearest 0; 0 if A is singular. */
 daex_status daex_decoupled_slowest_time(daex_context *ctx, const daex_decoupled *system,

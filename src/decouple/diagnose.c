@@ -39,18 +39,60 @@ static daex_status list_support(daex_context *ctx, const daex_dae *dae, daex_sid
     return daex_text_status(ctx, list);
 }
 
+/* A term may be lost over several sums, each of them harmless alone: 1 fF beside 1 nF, and that
+ * beside 1 mF. A rank of E rests on w E z = 0, for left and right kernel vectors w and z, and row i
+ * adds terms of the size |w_i| |E_i| |z| to that, in any units. So the finest term may be its share
+ * of the least row, and has to show beside the largest. Each row on the way costs at most that
+ * share again. */
+static daex_status find_chained_share(daex_context *ctx, const daex_decoupled *system,
+                                      double *share)
+{
+    const daex_dae *dae = system->dae;
+    const daex_sparse *left = &system->factors->shuffle[DAEX_PLAIN].kernel;
+    const daex_sparse *right = &system->factors->shuffle[DAEX_TRANSPOSED].kernel;
+    DAEX_OWNED double *z = NULL, *row_size = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, z, system->size));
+    DAEX_TRY(DAEX_NEW(ctx, row_size, system->size));
+    for (int p = 0; p < right->entries; p++)
+        z[right->column[p]] += fabs(right->value[p]);
+    daex_sparse_apply_sizes(&dae->E, 1, z, row_size);
+    *share = 1;
+    for (int k = 0; k < left->rows; k++) {
+        double least = INFINITY, most = 0;
+        for (int p = left->start[k]; p < left->start[k + 1]; p++) {
+            const double size = fabs(left->value[p]) * row_size[left->column[p]];
+            least = size > 0 ? fmin(least, size) : least;
+            most = fmax(most, size);
+        }
+        if (most > 0)
+            *share = fmin(*share, fmax(dae->finest_share * least / most,
+                                       pow(dae->finest_share, daex_sparse_row_size(left, k))));
+    }
+    return DAEX_OK;
+}
+
 static daex_status check_absorption(daex_context *ctx, const daex_decoupled *system)
 {
     const daex_dae *dae = system->dae;
-    const daex_noise *noise = &system->factors->noise;
-    if (!system->factors->forced && system->factors->cancelled && dae->finest_share > 0 &&
-        dae->finest_share < 100 * noise->zero * noise->data)
+    if (system->factors->forced || !system->factors->cancelled || dae->finest_share == 0)
+        return DAEX_OK;
+    static const char hint[] = "give the large term a variable and an equation of its own, or pass "
+                               "--rank-tol 1e-12 to neglect the small one";
+    if (dae->finest_share < DAEX_ABSORBED_TERM)
         return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->finest_place,
                             "a term here is only %.0e of the coefficient that it adds to, and the "
-                            "index depends on such coefficients cancelling" DAEX_HINT
-                            "give the large term a variable and an equation of its own, or pass "
-                            "--rank-tol 1e-12 to neglect the small one",
-                            dae->finest_share);
+                            "index depends on such coefficients cancelling" DAEX_HINT "%s",
+                            dae->finest_share, hint);
+    double chained;
+    DAEX_TRY(find_chained_share(ctx, system, &chained));
+    if (chained >= DAEX_ABSORBED_IN_CHAIN)
+        return DAEX_OK;
+    static const char doubt[] = "the rank of E0 rests on a sum of equations that cancels, and that "
+                                "is large enough to hide a term as fine as one here";
+    if (system->factors->shuffle[DAEX_PLAIN].decisions[0].dropped > DAEX_TRACE_MARGIN)
+        return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, dae->finest_place, "%s" DAEX_HINT "%s", doubt,
+                            hint);
+    daex_report(ctx, DAEX_WARNING, dae->finest_place, "%s" DAEX_HINT "%s", doubt, hint);
     return DAEX_OK;
 }
 

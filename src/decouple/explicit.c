@@ -41,6 +41,38 @@ static daex_status build(daex_context *ctx, const daex_decoupled *system, bool c
     return daex_sparse_transpose(ctx, &inputs, &form->Bp);
 }
 
+static const char *name_of(const daex_decoupled *system, const daex_response_error *error)
+{
+    return daex_names_at(&system->dae->symbols->variables, error->variable);
+}
+
+static void report_doubts(daex_context *ctx, const daex_decoupled *system,
+                          const daex_response_report *report, double horizon)
+{
+    const char *hint =
+        horizon > 0 ? "" : DAEX_HINT "state a `horizon` to be checked over that time alone";
+    const bool driven = report->driven.error > 0;
+    const daex_response_error *entry = driven ? &report->driven : &report->started;
+    if (report->inherent.error > 0)
+        daex_report(
+            ctx, DAEX_WARNING, system->dae->place,
+            "the model is ill-conditioned over times of %.0e: the last bits of its matrices "
+            "change its response there, and the ODE's differs from it by %.0e%s",
+            1 / report->inherent.rate, report->inherent.error, hint);
+    else if (report->ringing.error > 0)
+        daex_report(ctx, DAEX_WARNING, system->dae->place,
+                    "the ODE is ill-conditioned for %s: over times of %.0e, an oscillation drifts "
+                    "by %.0e of its size%s",
+                    name_of(system, &report->ringing), 1 / report->ringing.rate,
+                    report->ringing.error, hint);
+    else if (entry->error > 0)
+        daex_report(ctx, driven ? DAEX_WARNING : DAEX_NOTE, system->dae->place,
+                    "the ODE is ill-conditioned for %s: over times of %.0e, its small response to "
+                    "%s alone is off by %.0e of itself%s",
+                    name_of(system, entry), 1 / entry->rate,
+                    driven ? "one input" : "a start in one state", entry->error, hint);
+}
+
 static daex_status build_checked(daex_context *ctx, const daex_decoupled *system, double horizon,
                                  bool clean, daex_explicit *form)
 {
@@ -60,18 +92,13 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
         return DAEX_FAIL_AT(
             ctx, DAEX_UNDECIDED, system->dae->place,
             "double precision cannot hold this ODE: over times of %.0e, its "
-            "response is off by %.0e" DAEX_HINT
+            "response is off by %.0e, most of all in %s" DAEX_HINT
             "the time scales lie too far apart: remove the fastest parasitic element, "
+            "give an amplifier less gain or an output resistance, "
             "state a shorter horizon, or give each slow difference, such as the voltage "
             "of a large floating capacitor, a variable of its own",
-            1 / report.own.rate, report.own.error);
-    if (report.inherent.error > 0)
-        daex_report(
-            ctx, DAEX_WARNING, system->dae->place,
-            "the model is ill-conditioned over times of %.0e: the last bits of its matrices "
-            "change its response there, and the ODE's differs from it by %.0e%s",
-            1 / report.inherent.rate, report.inherent.error,
-            horizon > 0 ? "" : DAEX_HINT "state a `horizon` to be checked over that time alone");
+            1 / report.own.rate, report.own.error, name_of(system, &report.own));
+    report_doubts(ctx, system, &report, horizon);
     return DAEX_OK;
 }
 

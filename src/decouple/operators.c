@@ -164,6 +164,20 @@ daex_status daex_decoupled_forcing(daex_context *ctx, const daex_decoupled *syst
     return daex_sparse_sum(ctx, 1, &system->factors->b[DAEX_PLAIN].values, 1, &taken, out);
 }
 
+daex_status daex_decoupled_mix_rows(daex_context *ctx, const daex_decoupled *system,
+                                    daex_sparse *mix, daex_sparse *e)
+{
+    const daex_shuffle *shuffle = &system->factors->shuffle[DAEX_PLAIN];
+    mix->cols = e->cols = system->size;
+    for (int i = 0, k = 0; i < system->size; i++) {
+        const bool dependent = k < shuffle->kernel.rows && shuffle->dependent[k] == i;
+        DAEX_TRY(dependent ? daex_sparse_add_row(ctx, mix, &shuffle->kernel, k++, 0, 1)
+                           : daex_sparse_add_unit_row(ctx, mix, i));
+        DAEX_TRY(daex_sparse_add_row(ctx, e, &system->dae->E, i, 0, !dependent));
+    }
+    return DAEX_OK;
+}
+
 /* If a row is lambda C + r S, where S picks the states, then row x = r S x - lambda D e. */
 daex_status daex_decoupled_substitute(daex_context *ctx, const daex_decoupled *system,
                                       daex_noise *noise, const daex_stochastic_matrix *rows,

@@ -26,6 +26,8 @@ static void stage_clear(stage *s)
 void daex_shuffle_clear(daex_shuffle *shuffle)
 {
     daex_stochastic_matrix_clear(&shuffle->constraints);
+    daex_sparse_clear(&shuffle->kernel);
+    free(shuffle->dependent);
     free(shuffle->decisions);
     *shuffle = (daex_shuffle){0};
 }
@@ -137,6 +139,15 @@ static daex_status find_kernel(daex_context *ctx, daex_noise *noise,
     return daex_echelon_find(ctx, noise, &s->left, &pivoting, echelon);
 }
 
+static daex_status keep_kernel(daex_context *ctx, daex_echelon *echelon, daex_shuffle *shuffle)
+{
+    shuffle->kernel = daex_sparse_take(&echelon->kernel.values);
+    DAEX_TRY(DAEX_NEW(ctx, shuffle->dependent, shuffle->kernel.rows));
+    for (int k = 0; k < shuffle->kernel.rows; k++)
+        shuffle->dependent[k] = echelon->dependent[k];
+    return DAEX_OK;
+}
+
 daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
                              const daex_stochastic_pencil *pencil, int attempt, int most_stages,
                              daex_shuffle *shuffle)
@@ -161,6 +172,8 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
         shuffle->decisions[shuffle->index] = (daex_rank_decision){
             shuffle->index, echelon.rank, echelon.kept, echelon.rank < n ? noise->dropped : 0};
         shuffle->weakest_row = echelon.weakest_row;
+        if (shuffle->index == 0)
+            DAEX_TRY(keep_kernel(ctx, &echelon, shuffle));
         if (echelon.rank == n || shuffle->end != DAEX_SHUFFLE_COMPLETE)
             return DAEX_OK;
         DAEX_TRY(next_stage(ctx, shuffle, &echelon, excitations, &s));

@@ -28,6 +28,8 @@ typedef struct daex_shuffle {
     /* Rows over (x, e, e', ...), in order of stage. Each is scaled so that its largest entry in x,
      * in natural units, is near 1. */
     daex_stochastic_matrix constraints;
+    daex_sparse kernel;            /* the left kernel of E itself */
+    int *dependent;                /* the row of E that each of its rows has a 1 for, rising */
     daex_rank_decision *decisions; /* index + 1 */
     size_t capacity;
     int weakest_row; /* of the last decision */

@@ -45,3 +45,39 @@ daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system,
     DAEX_TRY(daex_decoupled_apply_T(ctx, system, xi, x));
     return solve_rate(ctx, system, &system->dae->A, x, e, rate);
 }
+
+static double peak_of(const double *x, int count)
+{
+    double peak = 0;
+    for (int i = 0; i < count; i++)
+        peak = fmax(peak, fabs(x[i]));
+    return peak;
+}
+
+daex_status daex_decoupled_cancellation(daex_context *ctx, const daex_decoupled *system,
+                                        double rate, double *ratio)
+{
+    const daex_sparse *direct = &system->F[0];
+    const int n = system->size;
+    *ratio = 1;
+    if (peak_of(direct->value, direct->entries) <= DAEX_MOST_RADAU_CANCELLATION)
+        return DAEX_OK;
+    DAEX_AUTO(daex_sparse) pencil = {0};
+    DAEX_AUTO(daex_lu) lu = {0};
+    DAEX_TRY(daex_sparse_sum(ctx, rate, &system->dae->E, -1, &system->dae->A, &pencil));
+    DAEX_TRY(daex_lu_factor_scaled(ctx, &pencil, system->units.row, system->units.column, &lu));
+    if (!lu.regular)
+        return DAEX_OK;
+    DAEX_OWNED double *e = NULL, *x = NULL, *terms = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, e, direct->cols));
+    DAEX_TRY(DAEX_NEW(ctx, x, 4 * (size_t)n));
+    DAEX_TRY(DAEX_NEW(ctx, terms, n));
+    daex_random random = {1};
+    for (int k = 0; k < direct->cols; k++)
+        e[k] = daex_random_probe(&random);
+    daex_sparse_apply(&system->factors->b[DAEX_PLAIN].values, 1, e, x);
+    daex_lu_solve_refined(&lu, DAEX_PLAIN, x, x + n);
+    daex_sparse_apply_sizes(direct, 1, e, terms);
+    *ratio = fmax(1, peak_of(terms, n) / peak_of(x, n));
+    return DAEX_OK;
+}

@@ -71,3 +71,17 @@ daex_status daex_dense_solve(daex_context *ctx, daex_dense *a, daex_dense *b, bo
                                   b->value, leading(b)) == 0;
     return DAEX_OK;
 }
+
+daex_status daex_dense_eigenvalues(daex_context *ctx, daex_dense *a, double *real,
+                                   double *imaginary)
+{
+    const int n = a->rows;
+    DAEX_OWNED double *work = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, work, 4 * (size_t)n));
+    int missing = n ? LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, a->value, n, real,
+                                         imaginary, NULL, 1, NULL, 1, work, 4 * n)
+                    : 0;
+    while (missing-- > 0)
+        real[missing] = imaginary[missing] = 0;
+    return DAEX_OK;
+}

@@ -27,6 +27,10 @@ void daex_dense_multiply(double alpha, const daex_dense *a, daex_side a_side, co
 /* Overwrites b with a^-1 b, and a with its factors. *regular is false after a zero pivot. */
 daex_status daex_dense_solve(daex_context *ctx, daex_dense *a, daex_dense *b, bool *regular);
 
+/* The eigenvalues of a, which is overwritten. Any that are not found are 0. */
+daex_status daex_dense_eigenvalues(daex_context *ctx, daex_dense *a, double *real,
+                                   double *imaginary);
+
 static inline double *daex_dense_column(const daex_dense *m, int column)
 {
     return m->value + (size_t)column * (size_t)m->rows;

@@ -130,7 +130,7 @@ static void assemble(const network *net, bool branches)
     known.index = cutsets || loops ? 2 : known.order < known.size;
 }
 
-/* Returns whether the case was decided. */
+/* Returns whether the case was decided. An error that daex has announced counts as undecided. */
 static bool check_network(int seed, double decades, bool branches, int *wrong)
 {
     daex_random random = {(uint64_t)seed};
@@ -143,15 +143,18 @@ static bool check_network(int seed, double decades, bool branches, int *wrong)
     model->spec.horizon = 1e3 * known.time / net.rate;
     DAEX_AUTO(daex_explicit) form = {0};
     daex_system *system = NULL;
+    test_notes();
     daex_status status = daex_decouple(test_context(), model, NULL, &system);
     if (status == DAEX_OK) {
         const daex_summary *found = daex_system_summary(system);
-        if (found->index != known.index || found->order != known.order)
+        const bool doubted = strstr(test_notes(), "large enough to hide a term") != NULL;
+        const bool right = found->index == known.index && found->order == known.order;
+        if (!right && !doubted)
             fail_msg("seed %d: index %d and order %d, not %d and %d", seed, found->index,
                      found->order, known.index, known.order);
-        test_notes();
-        status = daex_explicit_build(test_context(), system->decoupled, system->model->spec.horizon,
-                                     &form);
+        status = right ? daex_explicit_build(test_context(), system->decoupled,
+                                             system->model->spec.horizon, &form)
+                       : DAEX_UNDECIDED;
     }
     for (int decade = -3; status == DAEX_OK && decade <= 3; decade += 3) {
         const double s = net.rate * pow(10, decade);
@@ -201,12 +204,41 @@ static void branch_values_from_femtofarad_to_farad(void **state)
     check_family(15, true, 2);
 }
 
+/* Each has an error in a variable that is small both in the model's units and in balanced ones. */
+static void an_error_in_a_small_variable_is_announced(void **state)
+{
+    (void)state;
+    int wrong = 0;
+    check_network(525, 15, false, &wrong);
+    check_network(2733, 15, false, &wrong);
+    check_network(6833, 15, true, &wrong);
+    check_network(8679, 15, true, &wrong);
+    assert_int_equal(wrong, 0);
+}
+
+/* In each, femtofarads are the only way to ground of a group that holds tenths of a farad, though
+ * no single sum is finer than 7e-12. Taking them for zero gives a wrong index, a wrong order or a
+ * singular pencil. */
+static void a_capacitor_lost_over_several_sums_leaves_the_index_undecided(void **state)
+{
+    (void)state;
+    static const int seeds[] = {1628, 2601, 2883, 3608};
+    int wrong = 0;
+    for (int k = 0; k < DAEX_LENGTH(seeds); k++) {
+        assert_false(check_network(seeds[k], 15, false, &wrong));
+        assert_contains(test_error()->text, "large enough to hide a term");
+    }
+    assert_int_equal(wrong, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nodal_values_within_six_decades),
         cmocka_unit_test(nodal_values_from_femtofarad_to_farad),
         cmocka_unit_test(branch_values_from_femtofarad_to_farad),
+        cmocka_unit_test(an_error_in_a_small_variable_is_announced),
+        cmocka_unit_test(a_capacitor_lost_over_several_sums_leaves_the_index_undecided),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
