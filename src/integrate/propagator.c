@@ -2,10 +2,12 @@
  *
  * What the exponential costs is known beforehand, and what Radau costs is not. So a large linear
  * model starts with Radau, and changes over if that turns out dearer. Costs are counted and not
- * timed, so that a run repeats. */
+ * timed, so that a run repeats. Both work on the states of x = T xi + F u. Where that sum cannot
+ * hold the solution, Radau takes x as a whole. */
 #include "integrate/propagator.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 
 #include <math.h>
 #include <string.h>
@@ -55,10 +57,26 @@ void daex_ivp_clear(daex_ivp *ivp)
     *ivp = (daex_ivp){0};
 }
 
+/* Whether the split into T xi and F u costs a small model its accuracy. The sparse method on the
+ * states shares that loss with the explicit ODE, whose check shows it. */
+static daex_status split_fails(daex_context *ctx, const daex_ivp *ivp, bool *fails)
+{
+    daex_context *quiet = daex_context_new(NULL);
+    if (!quiet)
+        return daex_no_memory(ctx);
+    DAEX_AUTO(daex_explicit) form = {0};
+    const daex_status status =
+        daex_explicit_build(quiet, ivp->augmented.system, ivp->grid.horizon, &form);
+    daex_context_free(quiet);
+    *fails = status != DAEX_OK;
+    return status == DAEX_NO_MEMORY ? daex_no_memory(ctx) : DAEX_OK;
+}
+
 static daex_status choose(daex_context *ctx, const daex_ivp *ivp, const bool *reads,
                           daex_method method, daex_propagator **propagator)
 {
-    if (!daex_dae_is_linear(ivp->augmented.system->dae))
+    const daex_decoupled *system = ivp->augmented.system;
+    if (!daex_dae_is_linear(system->dae))
         return daex_nonlinear_new(ctx, ivp, propagator);
     const int size = ivp->augmented.size + 1;
     if (method == DAEX_METHOD_EXPONENTIAL && size > DAEX_LARGEST_EXPONENTIAL)
@@ -66,17 +84,28 @@ static daex_status choose(daex_context *ctx, const daex_ivp *ivp, const bool *re
                          "the exponential takes up to %d states and input signals, and here are "
                          "%d" DAEX_HINT "use the sparse method",
                          DAEX_LARGEST_EXPONENTIAL, size);
-    double price = INFINITY;
-    if (method == DAEX_METHOD_EXPONENTIAL || (method == DAEX_METHOD_AUTO && size <= SMALL)) {
+    if (method == DAEX_METHOD_EXPONENTIAL)
+        return daex_exponential_new(ctx, ivp, reads, ivp->xi, ivp->schedule.start, propagator);
+
+    const bool dense = method == DAEX_METHOD_AUTO && size <= SMALL;
+    double cancellation;
+    DAEX_TRY(daex_decoupled_cancellation(ctx, system, 1 / ivp->grid.horizon, &cancellation));
+    bool whole = cancellation > (dense ? DAEX_MOST_CANCELLATION : DAEX_MOST_RADAU_CANCELLATION);
+    if (dense && !whole) {
         const daex_status status =
             daex_exponential_new(ctx, ivp, reads, ivp->xi, ivp->schedule.start, propagator);
-        /* If the explicit ODE fails its own check, the sparse equations may still serve. */
-        if (status != DAEX_UNDECIDED || method != DAEX_METHOD_AUTO)
+        if (status != DAEX_UNDECIDED)
             return status;
         daex_propagator_free_at(propagator);
-    } else if (method == DAEX_METHOD_AUTO && size <= DAEX_LARGEST_EXPONENTIAL) {
-        DAEX_TRY(daex_exponential_price(ctx, ivp, &price));
+        whole = true;
+    } else if (!whole && system->size <= SMALL) {
+        DAEX_TRY(split_fails(ctx, ivp, &whole));
     }
+    if (whole)
+        return daex_radau_on_variables_new(ctx, ivp, propagator);
+    double price = INFINITY;
+    if (method == DAEX_METHOD_AUTO && size <= DAEX_LARGEST_EXPONENTIAL)
+        DAEX_TRY(daex_exponential_price(ctx, ivp, &price));
     return daex_radau_on_states_new(ctx, ivp, reads, price, propagator);
 }
 

@@ -3,6 +3,7 @@
  *     exponential      the dense exponential of the inherent ODE
  *     Radau            sparse, on T xi, with steps of its own choosing
  *     Radau on the DAE sparse, on x, in whole steps; no value comes from the decoupling
+ *     Radau on x       the same for a simulation, where x = T xi + F u would lose digits
  *     IDA              for nonlinear models
  *
  * integrate/adjoint.h carries rows backward by the first two. */
@@ -107,6 +108,9 @@ daex_status daex_radau_affordable_time(daex_context *ctx, const daex_ivp *ivp, d
 /* Every advance is one `step`. With a last signal of 0, it carries a difference of trajectories. */
 daex_status daex_radau_on_dae_new(daex_context *ctx, const daex_augmented *augmented, double step,
                                   const double *xi, const double *w, daex_propagator **propagator);
+/* The same for a simulation, with advances of any length. */
+daex_status daex_radau_on_variables_new(daex_context *ctx, const daex_ivp *ivp,
+                                        daex_propagator **propagator);
 /* Limits the work of such a propagator, as daex_radau_coarsen does. */
 void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double most_work);
 

@@ -19,10 +19,12 @@ enum {
     SHARED_ENTRIES = 100000, /* in the factors of a level, from which threads pay */
     STEP_OVERHEAD = 2000,    /* operations, whatever the size */
     FINEST_LEVEL = -200,
+    RESTART_LEVEL = -8,
     PATIENCE = 8, /* steps at one level before the next is tried, whatever the estimate says */
 };
 
-static const double CLEAN = 2; /* tolerances, in any variable */
+static const double SAMPLE_WORK = 1e9; /* a second or two, after which the pace is known */
+static const double CLEAN = 2;         /* tolerances, in any variable */
 /* A state or a signal is not held to be smaller than this share of the largest one. */
 static const double STATE_FLOOR = 1e-3, SIGNAL_FLOOR = 1e-20;
 
@@ -36,6 +38,8 @@ typedef struct level_factors {
 struct daex_radau {
     const daex_decoupled *system;
     daex_sparse forcing, flow;
+    const daex_sparse *a; /* the DAE's, or mixed_a */
+    daex_sparse mixed_a;
     daex_pencil states, signals;
     int variables, size; /* of x, and of z */
     daex_radau_coefficients radau;
@@ -43,6 +47,7 @@ struct daex_radau {
     int level, waited, patience;   /* the step that accuracy allows is unit 2^level */
     int finest;
     double most_work; /* past which the finest level is 0 */
+    double budget;    /* the work that one unit may take */
     bool clean, rejected, resting;
     long clock;
     level_factors kept[KEPT_LEVELS];
@@ -68,6 +73,7 @@ void daex_radau_free_at(daex_radau **radau)
         forget(&s->kept[i]);
     daex_sparse_clear(&s->forcing);
     daex_sparse_clear(&s->flow);
+    daex_sparse_clear(&s->mixed_a);
     daex_pencil_clear(&s->states);
     daex_pencil_clear(&s->signals);
     free(s->from);
@@ -83,10 +89,11 @@ daex_status daex_radau_new(daex_context *ctx, const daex_decoupled *system,
     DAEX_TRY(DAEX_NEW(ctx, *radau, 1));
     daex_radau *s = *radau;
     s->system = system;
+    s->a = &system->dae->A;
     s->unit = unit;
     s->patience = PATIENCE;
     s->finest = INT_MIN;
-    s->most_work = INFINITY;
+    s->most_work = s->budget = INFINITY;
     s->variables = system->size;
     s->size = s->variables + flow->rows;
     daex_radau_coefficients_init(&s->radau);
@@ -104,6 +111,17 @@ daex_status daex_radau_new(daex_context *ctx, const daex_decoupled *system,
     DAEX_TRY(daex_sparse_identity(ctx, flow->rows, &identity));
     DAEX_TRY(daex_pencil_init(ctx, &identity, flow, NULL, &s->signals));
     return daex_pencil_init(ctx, &system->dae->E, &system->dae->A, &system->units, &s->states);
+}
+
+daex_status daex_radau_separate_constraints(daex_context *ctx, daex_radau *radau)
+{
+    DAEX_AUTO(daex_sparse) mix = {0}, e = {0}, forcing = daex_sparse_take(&radau->forcing);
+    DAEX_TRY(daex_decoupled_mix_rows(ctx, radau->system, &mix, &e));
+    DAEX_TRY(daex_sparse_product(ctx, &mix, &forcing, &radau->forcing));
+    DAEX_TRY(daex_sparse_product(ctx, &mix, radau->a, &radau->mixed_a));
+    radau->a = &radau->mixed_a;
+    daex_pencil_clear(&radau->states);
+    return daex_pencil_init(ctx, &e, radau->a, &radau->system->units, &radau->states);
 }
 
 /* An empty slot, after dropping the levels longest unused if they take too much memory. */
@@ -245,8 +263,12 @@ static daex_status judge(daex_context *ctx, daex_radau *s, double *ratio)
     if (!s->clean)
         DAEX_TRY(daex_decoupled_project_vector(ctx, system, s->error, s->state_error));
     *ratio = judge_signals(s);
-    for (int k = 0; k < system->summary.order && largest > 0; k++)
-        *ratio = larger(*ratio, share_of(s, system->state[k].variable, s->state_error[k], largest));
+    for (int k = 0; k < system->summary.order && largest > 0; k++) {
+        const int i = system->state[k].variable;
+        /* The projection has rounding of its own, which a large F magnifies. */
+        const double error = fmin(fabs(s->state_error[k]), fabs(s->error[i]));
+        *ratio = larger(*ratio, share_of(s, i, error, largest));
+    }
     return DAEX_OK;
 }
 
@@ -290,7 +312,7 @@ static daex_status step(daex_context *ctx, daex_radau *s, const double *z, int t
 {
     memcpy(s->from, z, (size_t)s->size * sizeof *z);
     memset(s->rate, 0, (size_t)s->size * sizeof *z);
-    daex_sparse_apply(&s->system->dae->A, 1, z, s->rate);
+    daex_sparse_apply(s->a, 1, z, s->rate);
     daex_sparse_apply(&s->forcing, 1, z + s->variables, s->rate);
     daex_sparse_apply(&s->flow, 1, z + s->variables, s->rate + s->variables);
     raise_peaks(s, z);
@@ -324,7 +346,13 @@ daex_status daex_radau_take(daex_context *ctx, daex_radau *radau, const double *
 
 daex_status daex_radau_advance(daex_context *ctx, daex_radau *radau, double *z)
 {
+    const double before = radau->work;
     for (double done = 0; done < 1;) {
+        if (radau->work - before > SAMPLE_WORK + done * radau->budget)
+            return DAEX_FAIL_AT(ctx, DAEX_LIMIT, radau->system->dae->place,
+                                "the solution moves so fast that the sparse method would take "
+                                "hours, in steps of %.0e" DAEX_HINT "choose a shorter --horizon",
+                                ldexp(radau->unit, radau->level));
         if (radau->work > radau->most_work)
             radau->finest = radau->level = 0;
         int top = radau->level < 0 ? radau->level : 0, level = 0;
@@ -337,6 +365,19 @@ daex_status daex_radau_advance(daex_context *ctx, daex_radau *radau, double *z)
         done += ldexp(1, level);
     }
     return DAEX_OK;
+}
+
+void daex_radau_set_unit(daex_radau *radau, double unit, double horizon)
+{
+    radau->budget = DAEX_MOST_RADAU_WORK * unit / horizon;
+    for (int i = 0; i < KEPT_LEVELS && unit != radau->unit; i++)
+        forget(&radau->kept[i]);
+    radau->unit = unit;
+}
+
+void daex_radau_restart(daex_radau *radau)
+{
+    radau->level = radau->level < RESTART_LEVEL ? radau->level : RESTART_LEVEL;
 }
 
 void daex_radau_coarsen(daex_radau *radau, int halvings, double most_work)

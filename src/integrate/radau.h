@@ -9,6 +9,8 @@
 
 #include "decouple/decoupled.h"
 
+#define DAEX_MOST_RADAU_WORK 2e13 /* operations, which take hours */
+
 typedef struct daex_radau daex_radau;
 
 /* `forcing` is variables x signals. Each step is `unit` times a power of two. The system must
@@ -23,6 +25,16 @@ void daex_radau_free_at(daex_radau **radau);
  * caller may change w between calls, as a held input does: x need not be consistent with the new w,
  * and ends consistent with it. Fails with DAEX_LIMIT if z overflows. */
 daex_status daex_radau_advance(daex_context *ctx, daex_radau *radau, double *z);
+/* Before the first step: goes over to equations in which every constraint has a row of its own.
+ * Otherwise pE - A holds a weak resistor only in a sum with a large floating capacitor, where a
+ * short step rounds it away, and a passive network can grow. */
+daex_status daex_radau_separate_constraints(daex_context *ctx, daex_radau *radau);
+/* Changes the unit, which costs new factors unless it stays the same. An advance then fails if, at
+ * its pace, the horizon would take more than DAEX_MOST_RADAU_WORK. */
+void daex_radau_set_unit(daex_radau *radau, double unit, double horizon);
+/* Begins the next unit with short steps that double. That follows every mode that a jump has
+ * excited until it has died out, even one that is too small in the states for the error control. */
+void daex_radau_restart(daex_radau *radau);
 /* From now on no step is shorter than unit / 2^halvings, nor than a unit once `most_work` is
  * done. Oscillations too fast for that are damped out, so the result is off by as much as they
  * contribute. */

@@ -1,5 +1,6 @@
 /* Radau on E x' = A x + B u itself. The decoupling gives only the start, and the jump of the
- * algebraic variables when the signals jump, so this can check what the other methods find. */
+ * algebraic variables when the signals jump, so this can check what the other methods find. It
+ * also serves where they would lose digits to the split x = T xi + F u. */
 #include "base/memory.h"
 #include "integrate/propagator.h"
 #include "integrate/radau.h"
@@ -11,14 +12,18 @@ typedef struct on_dae {
     daex_propagator base;
     daex_radau *radau;
     daex_sparse feedthrough;
-    double *z; /* (x, w, v, 1) */
+    double *z;      /* (x, w, v, 1) */
+    double horizon; /* of a simulation; 0 if every advance is one step */
 } on_dae;
 
 static daex_status advance(daex_context *ctx, daex_propagator *base, double target, double length)
 {
     (void)target;
-    (void)length;
     on_dae *self = (on_dae *)base;
+    if (self->horizon > 0 && length <= 0)
+        return DAEX_OK;
+    if (self->horizon > 0)
+        daex_radau_set_unit(self->radau, length, self->horizon);
     DAEX_TRY(daex_radau_advance(ctx, self->radau, self->z));
     base->work = daex_radau_work(self->radau);
     return DAEX_OK;
@@ -34,6 +39,8 @@ static daex_status reset(daex_context *ctx, daex_propagator *base, const double 
         base->w[k] = w[k] - base->w[k];
     daex_sparse_apply(&self->feedthrough, 1, base->w, self->z);
     memcpy(base->w, w, (size_t)signals * sizeof *w);
+    if (self->horizon > 0)
+        daex_radau_restart(self->radau);
     return DAEX_OK;
 }
 
@@ -71,6 +78,17 @@ daex_status daex_radau_on_dae_new(daex_context *ctx, const daex_augmented *augme
     DAEX_AUTO(daex_sparse) forcing = {0};
     DAEX_TRY(daex_augmented_forcing(ctx, augmented, &system->dae->B, &forcing));
     return daex_radau_new(ctx, system, &forcing, &augmented->exosystem.flow, step, &self->radau);
+}
+
+daex_status daex_radau_on_variables_new(daex_context *ctx, const daex_ivp *ivp,
+                                        daex_propagator **propagator)
+{
+    DAEX_TRY(daex_radau_on_dae_new(ctx, &ivp->augmented, ivp->grid.step, ivp->xi,
+                                   ivp->schedule.start, propagator));
+    on_dae *self = (on_dae *)*propagator;
+    self->horizon = ivp->grid.horizon;
+    daex_radau_restart(self->radau);
+    return daex_radau_separate_constraints(ctx, self->radau);
 }
 
 void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double most_work)

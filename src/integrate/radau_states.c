@@ -11,8 +11,8 @@ enum {
     FIRST_STEPS = 200,     /* whose length says little, since fast modes are still dying out */
     FORECAST_STEPS = 1000, /* between forecasts of how long the rest will take */
 };
-static const double TRIAL = 0.1; /* the share of the exponential's price that Radau may try */
-static const double LONG_WORK = 1e11, MOST_WORK = 2e13; /* minutes, and hours */
+static const double TRIAL = 0.1;      /* the share of the exponential's price that Radau may try */
+static const double LONG_WORK = 1e11; /* minutes */
 
 typedef struct on_states {
     daex_propagator base;
@@ -57,7 +57,7 @@ static daex_status forecast(daex_context *ctx, on_states *self, double time)
     const bool settled = span < self->marked_time; /* and no longer speeding up */
     self->marked_time = time;
     self->marked_work = work;
-    if (settled && to_come > MOST_WORK)
+    if (settled && to_come > DAEX_MOST_RADAU_WORK)
         return DAEX_FAIL_AT(ctx, DAEX_LIMIT, place,
                             "the solution moves so fast that the sparse method would take %.0e "
                             "steps of %.0e" DAEX_HINT "choose a shorter --horizon",
