@@ -17,7 +17,7 @@
 #include <string.h>
 
 static const double SENSITIVITY_FACTOR = 30;
-static const double FINE_STRIDE = 5, PEAK_STRIDE = 30, COARSE_STRIDE = 100;
+static const double FINE_STRIDE = 5, PEAK_STRIDE = 30, COARSE_STRIDE = 400;
 static const double WIDEST_SWEEP = 1e8; /* a horizon has at most this many steps */
 static const double MOST_RADIANS = 1e6; /* over the horizon, of an oscillation that is checked */
 /* Above this multiple of 1 / horizon, a slight error that the data explains is over too soon to be
@@ -38,6 +38,7 @@ typedef struct trial {
     double complex s;
     daex_lu lu; /* of sE - A; for a complex s, of its real form, which is twice as large */
     daex_random random;
+    int probes;         /* so far; they take turns in the two kinds of units */
     const double *unit; /* of each variable, or NULL for the user's own */
     double complex *start, *x, *direct, *xi, *spare, *other, *e;
     double *work;
@@ -57,16 +58,18 @@ static double size_of(double complex z)
 }
 
 /* A row times x, summed in extended precision. The sizes of its terms are added to *size. */
-static long double complex row_dot(const daex_sparse *m, int row, const double complex *x,
-                                   double *size)
+static long double complex row_dot(const trial *t, const daex_sparse *m, int row,
+                                   const double complex *x, double *size)
 {
+    const int first = m->start[row], end = m->start[row + 1];
     long double real = 0, imaginary = 0;
-    double sum = 0;
-    for (int p = m->start[row]; p < m->start[row + 1]; p++) {
+    for (int p = first; p < end; p++)
         real += (long double)m->value[p] * creal(x[m->column[p]]);
+    for (int p = first; p < end && cimag(t->s) != 0; p++)
         imaginary += (long double)m->value[p] * cimag(x[m->column[p]]);
+    double sum = 0;
+    for (int p = first; p < end && size; p++)
         sum += fabs(m->value[p]) * size_of(x[m->column[p]]);
-    }
     if (size)
         *size += sum;
     return CMPLXL(real, imaginary);
@@ -148,12 +151,15 @@ static void respond(const trial *t, const double complex *xi, const double compl
 {
     const daex_decoupled *system = t->system;
     double complex *image = (double complex *)t->work;
+    bool at_rest = true;
+    for (int k = 0; k < system->summary.order; k++)
+        at_rest &= xi[k] == 0;
     for (int i = 0; i < system->size; i++)
-        image[i] = (double complex)row_dot(&t->form->T, i, xi, NULL);
+        image[i] = at_rest ? 0 : (double complex)row_dot(t, &t->form->T, i, xi, NULL);
     for (int i = 0; i < system->size; i++)
-        x[i] =
-            (double complex)(row_dot(&system->dae->E, i, image, NULL) +
-                             (e ? row_dot(&system->factors->b[DAEX_PLAIN].values, i, e, NULL) : 0));
+        x[i] = (double complex)(
+            row_dot(t, &system->dae->E, i, image, NULL) +
+            (e ? row_dot(t, &system->factors->b[DAEX_PLAIN].values, i, e, NULL) : 0));
     solve(t, x);
 }
 
@@ -163,8 +169,8 @@ static void perturb(trial *t)
     const daex_dae *dae = t->system->dae;
     for (int i = 0; i < t->system->size; i++) {
         double in_e = 0, in_a = 0;
-        row_dot(&dae->E, i, t->x, &in_e);
-        row_dot(&dae->A, i, t->x, &in_a);
+        row_dot(t, &dae->E, i, t->x, &in_e);
+        row_dot(t, &dae->A, i, t->x, &in_a);
         t->other[i] = rounding(t, size_of(t->s) * in_e + in_a);
     }
     solve(t, t->other);
@@ -177,7 +183,7 @@ static void split(trial *t)
     for (int i = 0; i < system->size; i++) {
         long double complex sum = 0;
         for (int j = system->depth - 1; j >= 0; j--)
-            sum = sum * t->s + row_dot(&system->F[j], i, t->e, NULL);
+            sum = sum * t->s + row_dot(t, &system->F[j], i, t->e, NULL);
         t->direct[i] = (double complex)sum;
     }
     for (int k = 0; k < system->summary.order; k++)
@@ -195,7 +201,7 @@ static void find_error(trial *t)
     for (int k = 0; k < order; k++) {
         double size = 0;
         const long double complex rate =
-            row_dot(&form->Ap, k, t->xi, &size) + row_dot(&form->Bp, k, t->e, NULL);
+            row_dot(t, &form->Ap, k, t->xi, &size) + row_dot(t, &form->Bp, k, t->e, NULL);
         t->spare[k] = (double complex)(rate + t->start[k] - (long double complex)t->s * t->xi[k]) +
                       rounding(t, size / 2);
     }
@@ -203,7 +209,8 @@ static void find_error(trial *t)
     for (int k = 0; k < order; k++)
         t->xi[k] += t->other[system->state[k].variable];
     for (int i = 0; i < system->size; i++)
-        t->other[i] = (double complex)(row_dot(&form->T, i, t->xi, NULL) + t->direct[i] - t->x[i]);
+        t->other[i] =
+            (double complex)(row_dot(t, &form->T, i, t->xi, NULL) + t->direct[i] - t->x[i]);
 }
 
 /* For the start and the excitation that t holds. */
@@ -251,7 +258,7 @@ static void compare_entries(trial *t, bool driven)
     for (int i = 0; i < n; i++) {
         const double size = size_of(t->x[i]);
         double terms = size_of(t->direct[i]);
-        row_dot(&t->form->T, i, t->xi, &terms);
+        row_dot(t, &t->form->T, i, t->xi, &terms);
         error[i] = size_of(t->other[i]);
         if (error[i] <= allowed * size + DAEX_CONSTRAINT_SLACK * terms + least * t->unit[i])
             error[i] = 0;
@@ -297,7 +304,7 @@ static daex_status check_at(daex_context *ctx, trial *t, double complex s, int p
     DAEX_TRY(factor_at(ctx, t, s));
     const int order = t->system->summary.order, excitations = t->form->Bp.cols;
     for (int probe = 0; probe < probes && t->lu.regular; probe++) {
-        t->unit = probe % 2 ? t->system->units.column : NULL;
+        t->unit = t->probes++ % 2 ? t->system->units.column : NULL;
         memset(t->e, 0, (size_t)excitations * sizeof *t->e);
         fill(t, daex_probe_states, order, t->start);
         compare(t);
@@ -431,7 +438,7 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
     if (thorough)
         check_entries(&t);
     for (int k = 1; slow * pow(stride, k) <= fast; k++)
-        DAEX_TRY(check_at(ctx, &t, OFF_ROUND * slow * pow(stride, k), 2));
+        DAEX_TRY(check_at(ctx, &t, OFF_ROUND * slow * pow(stride, k), thorough ? 2 : 1));
     if (!thorough)
         return DAEX_OK;
     DAEX_TRY(check_peaks(ctx, &t, fastest));

@@ -130,8 +130,9 @@ static daex_status advance(daex_context *ctx, daex_propagator *base, double targ
         if (length > 0)
             DAEX_TRY(hand_over(ctx, self));
     }
-    return length > 0 ? self->exponential->methods->advance(ctx, self->exponential, target, length)
-                      : DAEX_OK;
+    if (!self->exponential || length <= 0)
+        return DAEX_OK;
+    return self->exponential->methods->advance(ctx, self->exponential, target, length);
 }
 
 static daex_status reset(daex_context *ctx, daex_propagator *base, const double *w, double end)
