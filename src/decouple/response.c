@@ -432,9 +432,12 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
     if (slow == 0)
         slow = system->units.rate / (thorough ? stride * stride : 1);
     t.slow = slow;
+    DAEX_TRY(check_at(ctx, &t, OFF_ROUND * slow, thorough ? 8 : 2));
+    if (!thorough && horizon <= 0) /* there are no steps to cover, so a middling rate will do */
+        return system->units.rate > slow ? check_at(ctx, &t, OFF_ROUND * system->units.rate, 2)
+                                         : DAEX_OK;
     DAEX_TRY(daex_decoupled_fastest_rate(ctx, system, &fastest));
     const double fast = fmin(fmax(fastest, system->units.rate) * FINE_STRIDE, WIDEST_SWEEP * slow);
-    DAEX_TRY(check_at(ctx, &t, OFF_ROUND * slow, thorough ? 8 : 2));
     if (thorough)
         check_entries(&t);
     for (int k = 1; slow * pow(stride, k) <= fast; k++)
