@@ -44,7 +44,8 @@
 /* Rounding alone seldom leaves a sum above its own error, so more is the trace of such a term. */
 #define DAEX_TRACE_MARGIN 1
 
-/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than this. */
+/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than
+ * this. */
 #define DAEX_MOST_FORCED_ERROR 1e-2
 
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
@@ -70,6 +71,10 @@
 /* An equilibrium is unstable if the real part of an eigenvalue is above this share of its size.
  * Rounding splits a double eigenvalue by the square root of u, and this is a hundred times that. */
 #define DAEX_UNSTABLE_SHARE DAEX_ROUNDOFFS(9e9)
+/* The most by which a range at t = 0 may move with the last bits of the data, as a share of its
+ * size plus this floor, which is a share of the largest in balanced units. */
+#define DAEX_MOST_RANGE_ERROR (5 * DAEX_MOST_RESIDUAL)
+#define DAEX_RANGE_FLOOR 1e-4
 
 /* ---- Integration. A step's error is one of truncation, so its bound is far above u. ---- */
 
@@ -102,10 +107,23 @@
 
 /* Two sets this near have met. It is a hundredth of what the simplex method resolves in one run. */
 #define DAEX_SETS_TOUCH DAEX_ROUNDOFFS(9e4)
+/* A side of an unsafe set does not hold anyway once it is missed by the first multiple of its
+ * rounding error, or passed by the second, which is wide since a bound on it may be loose. */
+#define DAEX_FLAT_BELOW 10
+#define DAEX_FLAT_ABOVE 1e4
 /* A replayed witness may miss a constraint by a thousand times the integrator's error. */
 #define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
 /* It may differ this much from the search, as long as it ends inside the set all the same. */
 #define DAEX_WITNESS_DISAGREEMENT (1e6 * DAEX_AGREEMENT)
+
+/* ---- Whether the step of a verification is too long. These are choices, far above u. ---- */
+
+/* A step times a rate. Instants this near miss the peak of an oscillation by half a percent. */
+#define DAEX_SHORT_STEP 0.2
+/* So less than that share of a row's range, hidden between the instants, earns no warning. */
+#define DAEX_HIDDEN_SHARE (DAEX_SHORT_STEP * DAEX_SHORT_STEP / 8)
+/* What is hidden is estimated from samples, which may show only half of it. */
+#define DAEX_HIDDEN_SAFETY 2
 
 /* ---- Exact reduction ---- */
 
@@ -120,8 +138,8 @@
 #define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
 /* The residual of a solve only samples its backward error, so it counts this many times. */
 #define DAEX_RESIDUAL_WEIGHT 1024
-/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the rounding
- * noise for zero or reports that the rank is undecided. */
+/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the
+ * rounding noise for zero or reports that the rank is undecided. */
 #define DAEX_HARMLESS_LOSS (DAEX_CLEAR_MARGIN / DAEX_NOISE_MARGIN)
 
 /* ---- Proper orthogonal decomposition ---- */

@@ -9,18 +9,12 @@
 
 #include <math.h>
 
-/* Exact at multiples of 90 degrees, where the usual waveforms start. */
-static double sine_of(double degrees)
-{
-    return fmod(degrees, 180) == 0 ? 0 : sin(fmod(degrees, 360) * (M_PI / 180));
-}
-
 double daex_spice_first_value(const daex_drive *drive)
 {
     const double *number = drive->number;
     if (drive->waveform == DAEX_WAVE_SIN)
         return number[DAEX_SIN_OFFSET] +
-               number[DAEX_SIN_AMPLITUDE] * sine_of(number[DAEX_SIN_PHASE]);
+               number[DAEX_SIN_AMPLITUDE] * daex_sine_of_degrees(number[DAEX_SIN_PHASE]);
     return number[drive->waveform == DAEX_WAVE_PWL];
 }
 
@@ -57,8 +51,9 @@ static daex_status generate_sine(daex_context *ctx, daex_model *model, int input
     const daex_drive *drive = &model->spec.drive[input];
     const double *number = drive->number, damping = number[DAEX_SIN_DAMPING];
     const double w = 2 * M_PI * number[DAEX_SIN_HERTZ], stiffness = w * w + damping * damping;
-    const double slope = number[DAEX_SIN_AMPLITUDE] * (w * sine_of(number[DAEX_SIN_PHASE] + 90) -
-                                                       damping * sine_of(number[DAEX_SIN_PHASE]));
+    const double slope =
+        number[DAEX_SIN_AMPLITUDE] * (w * daex_sine_of_degrees(number[DAEX_SIN_PHASE] + 90) -
+                                      damping * daex_sine_of_degrees(number[DAEX_SIN_PHASE]));
     if (!isnormal(stiffness) || !isfinite(slope + stiffness * number[DAEX_SIN_OFFSET]))
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, drive->place,
                             "the numbers of SIN are out of range");
@@ -155,7 +150,7 @@ static daex_status note_enlarged(daex_context *ctx, const daex_model *model, con
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
         daex_report(ctx, DAEX_NOTE, (daex_place){.source = model->spec.drive[first].place.source},
-                    "only simulate follows the waveform of %s; elsewhere it stands for any signal "
+                    "simulate follows the waveform of %s; in a verdict it stands for any signal "
                     "in its range, unless a model file says otherwise",
                     names.data);
     return DAEX_OK;
