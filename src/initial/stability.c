@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/tolerances.h"
-#include "linalg/eigenvalues.h"
+
 #include "linalg/expm.h"
 
 #include <math.h>
@@ -30,7 +30,7 @@ static daex_status growth_near(daex_context *ctx, daex_newton *s, double shift, 
     if (!daex_all_finite(m.value, s->n * s->n))
         return DAEX_OK;
     double *real = s->work, *imaginary = s->work + s->n;
-    DAEX_TRY(daex_eigenvalues_find(ctx, &m, real, imaginary));
+    DAEX_TRY(daex_dense_eigenvalues(ctx, &m, real, imaginary));
     for (int i = 0; i < s->n; i++) {
         const double length = hypot(real[i], imaginary[i]);
         const double rate = shift - real[i] / length / length;

@@ -13,6 +13,7 @@ void daex_dae_clear(daex_dae *dae)
     daex_names_clear(&dae->equation_names);
     free(dae->equation_place);
     free(dae->pressure);
+    free(dae->derived);
     *dae = (daex_dae){0};
 }
 

@@ -14,6 +14,9 @@ typedef struct daex_dae {
     /* Of a gas network, else NULL: for each variable, whether it is a pressure. The equations hold
      * only while those are positive. */
     bool *pressure;
+    /* Of a netlist, else NULL: for each variable, whether the reader added it for its digits alone.
+     * The row of A with its number then defines it, as a sum of the usual variables. */
+    bool *derived;
 
     /* These serve messages alone: the matrices give every size. */
     const daex_symbols *symbols;

@@ -20,15 +20,6 @@ static bool has_extra_variables(const trial *t)
     return daex_model_count(t->model, DAEX_VARIABLES) > t->p.variables;
 }
 
-bool trial_load_start(trial *t, const char *more)
-{
-    if (!trial_load(t, more))
-        return false;
-    /* A projected start sets those variables to 0 as well, which is another set. */
-    t->moot = has_extra_variables(t) && t->p.start == START_PROJECTED;
-    return !t->moot;
-}
-
 void compare_structure(trial *t, const char *more)
 {
     if (!trial_load(t, more))
@@ -73,7 +64,7 @@ void compare_check(trial *t, const char *more)
 {
     static const char *const verdicts[] = {"consistent", "inconsistent", "unbounded"};
     daex_check_result *result = NULL;
-    if (!trial_load_start(t, more) || !trial_ok(t, daex_check(t->ctx, t->system, NULL, &result)))
+    if (!trial_load(t, more) || !trial_ok(t, daex_check(t->ctx, t->system, NULL, &result)))
         return;
     const daex_consistency right = oracle_verdict(&t->o);
     if (result->verdict != right)
@@ -109,8 +100,7 @@ void compare_verify(trial *t, const char *more, const char *also)
                          k % 2 ? "low" : "high", t->p.name[q], k % 2 ? "<=" : ">=", thresholds[k],
                          also);
     daex_verification *result = NULL;
-    if (!trial_load_start(t, more) ||
-        !trial_ok(t, daex_verify(t->ctx, t->system, &options, &result)))
+    if (!trial_load(t, more) || !trial_ok(t, daex_verify(t->ctx, t->system, &options, &result)))
         return;
     if (result->count != DAEX_LENGTH(thresholds) || result->steps != STEPS)
         trial_wrong(t, pool_text("verify has %d sets and %d steps", result->count, result->steps));
@@ -167,7 +157,7 @@ void compare_simulate(trial *t, const char *more)
     const double *right = central_run(t, noise);
     t->moot = !right;
     daex_trajectory *run = NULL;
-    if (!right || !trial_load_start(t, pool_text("%s%s", drives(&t->p, right), more)) ||
+    if (!right || !trial_load(t, pool_text("%s%s", drives(&t->p, right), more)) ||
         !trial_ok(t, daex_simulate(t->ctx, t->system, &options, &run)))
         return;
     if (run->rows != STEPS + 1 || run->columns < t->p.variables)

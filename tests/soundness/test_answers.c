@@ -50,7 +50,7 @@ static void default_step(trial *t)
     const char *sets = pool_text("unsafe high: %s >= %.17g\nunsafe low: %s <= %.17g", t->p.name[q],
                                  reached.high - margin, t->p.name[q], reached.low + margin);
     daex_verification *result = NULL;
-    if (!trial_load_start(t, sets) || !trial_ok(t, daex_verify(t->ctx, t->system, NULL, &result)))
+    if (!trial_load(t, sets) || !trial_ok(t, daex_verify(t->ctx, t->system, NULL, &result)))
         return;
     if (result->results[0].unsafe && result->results[1].unsafe)
         t->warning = NULL; /* a witness needs no short step */

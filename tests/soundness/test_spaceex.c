@@ -74,7 +74,7 @@ static void judge(trial *t)
         pool_text("unsafe inside: %s %.17g\nunsafe outside: %s %.17g", side,
                   up ? found.inner.high - INSIDE * width : found.inner.low + INSIDE * width, side,
                   up ? found.outer.high + OUTSIDE * width : found.outer.low - OUTSIDE * width);
-    if (!trial_load_start(t, sets) ||
+    if (!trial_load(t, sets) ||
         !trial_ok(t, daex_convert(t->ctx, t->system, scratch("m.xml"), NULL, NULL)))
         return;
     t->warning = NULL; /* none excuses a false "safe" */

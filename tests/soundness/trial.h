@@ -53,8 +53,6 @@ void trial_noise(const trial *t, double noise[QUANTITIES]);
 /* ---- answers.c: each loads the model with `more`, and compares one command with the oracle ----
  */
 
-/* As trial_load, but false too if the file's initial set is not the problem's. */
-bool trial_load_start(trial *t, const char *more);
 void compare_structure(trial *t, const char *more);
 void compare_check(trial *t, const char *more);
 /* The unsafe sets also get the constraints `also`, which start with a comma. */

@@ -142,7 +142,7 @@ void compare_convert(trial *t, const char *more)
 {
     const daex_convert_options options = {DAEX_TO_JULIA, DAEX_ALGEBRAIC_NONE};
     daex_conversion *result = NULL;
-    if (!trial_load_start(t, more))
+    if (!trial_load(t, more))
         return;
     const char *earlier = t->warning;
     if (!trial_ok(t, daex_convert(t->ctx, t->system, scratch("m.xml"), &options, &result)))

@@ -8,6 +8,7 @@ enum mention {
     ASSUMES_VALUE = 1,
     ASSUMES_RATE = 2, /* any derivative of the input */
     STARTS = 4,       /* `initial` holds this very symbol */
+    FOLLOWS = 8,      /* or, if it is a derived variable, one of those that define it */
 };
 
 typedef struct overlay {
@@ -34,7 +35,7 @@ static bool replaces_assumption(const overlay *o, int symbol)
 static bool replaces_start(const overlay *o, int symbol)
 {
     const int base = base_of(o->symbols, symbol), mention = o->mention[base];
-    return o->mention[symbol] & STARTS || mention & ASSUMES_VALUE ||
+    return o->mention[symbol] & (STARTS | FOLLOWS) || mention & ASSUMES_VALUE ||
            (mention & ASSUMES_RATE && symbol != base);
 }
 
@@ -58,6 +59,39 @@ static daex_status merge(daex_context *ctx, const overlay *o,
     return DAEX_OK;
 }
 
+/* A derived variable that the file does not name follows the variables that it does. */
+static bool follows_file(const daex_dae *dae, const unsigned char *mention, int variable)
+{
+    bool follows = false;
+    for (int p = dae->A.start[variable]; dae->derived[variable] && p < dae->A.start[variable + 1];
+         p++)
+        follows |= (mention[dae->A.column[p]] & STARTS) != 0;
+    return follows && !(mention[variable] & STARTS);
+}
+
+/* A projected start has 0 for what it does not name, so each such variable gets its definition,
+ * over the variables that are named. */
+static daex_status derive_starts(dae_reader *r, const unsigned char *mention)
+{
+    const daex_dae *dae = r->model->dae;
+    const daex_sparse *a = &dae->A;
+    daex_constraints *initial = &r->model->spec.initial;
+    DAEX_OWNED bool *named = NULL;
+    DAEX_TRY(DAEX_NEW(r->ctx, named, initial->matrix.cols));
+    for (int p = 0; p < initial->matrix.entries; p++)
+        named[initial->matrix.column[p]] = true;
+    for (int j = 0; j < a->rows; j++) {
+        if (!(mention[j] & FOLLOWS))
+            continue;
+        for (int p = a->start[j]; p < a->start[j + 1]; p++)
+            if (a->column[p] == j || named[a->column[p]])
+                DAEX_TRY(daex_sparse_push(r->ctx, &initial->matrix, a->column[p], a->value[p]));
+        DAEX_TRY(daex_constraints_end_row(r->ctx, initial,
+                                          (daex_bound){.place = dae->equation_place[j]}));
+    }
+    return DAEX_OK;
+}
+
 daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
                              const daex_constraints *initial)
 {
@@ -71,6 +105,8 @@ daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
     }
     for (int p = 0; p < initial->matrix.entries; p++)
         mention[initial->matrix.column[p]] |= STARTS;
+    for (int j = 0; r->model->dae->derived && j < symbols->variables.count; j++)
+        mention[j] |= follows_file(r->model->dae, mention, j) ? FOLLOWS : 0;
     if (daex_mentions_variable(symbols, initial) && spec->start == DAEX_START_STEADY &&
         !r->statements[DAE_START].count) {
         spec->start = DAEX_START_GIVEN;
@@ -81,5 +117,6 @@ daex_status daex_dae_overlay(dae_reader *r, const daex_constraints *assume,
     }
     const overlay o = {symbols, mention};
     DAEX_TRY(merge(r->ctx, &o, replaces_assumption, assume, &spec->assume));
-    return merge(r->ctx, &o, replaces_start, initial, &spec->initial);
+    DAEX_TRY(merge(r->ctx, &o, replaces_start, initial, &spec->initial));
+    return spec->start == DAEX_START_PROJECTED ? derive_starts(r, mention) : DAEX_OK;
 }

@@ -91,26 +91,24 @@ static int store_of(const daex_element *e)
     return e->has_voltage ? e->voltage : e->magnetizing;
 }
 
-/* A start that is stated over the nodes and the windings does not reach these variables, so the
- * user must know them. */
-static daex_status note_stores(daex_context *ctx, const daex_circuit *circuit,
-                               const daex_model *model)
+static daex_status mark_stores(daex_context *ctx, const daex_circuit *circuit, daex_model *model)
 {
     int count = 0, position = 0;
+    DAEX_TRY(DAEX_NEW(ctx, model->dae->derived, model->symbols.variables.count));
     for (int i = 0; i < circuit->elements; i++)
         count += store_of(&circuit->element[i]) >= 0;
     DAEX_AUTO(daex_text) names = {0};
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++)
-        if (store_of(e) >= 0)
+        if (store_of(e) >= 0) {
+            model->dae->derived[store_of(e)] = true;
             daex_text_add_item(&names, position++, count,
                                daex_names_at(&model->symbols.variables, store_of(e)));
+        }
     DAEX_TRY(daex_text_status(ctx, &names));
     if (count)
         daex_report(ctx, DAEX_NOTE, model->dae->place,
                     "a capacitor's voltage or a magnetizing current that rounding would lose has "
-                    "a variable of its own: %s" DAEX_HINT
-                    "in a model file, `start projected` takes the charge or flux from that "
-                    "variable, not from the nodes or windings",
+                    "a variable of its own: %s",
                     names.data);
     return DAEX_OK;
 }
@@ -155,7 +153,7 @@ daex_status daex_circuit_name(daex_context *ctx, const daex_circuit *circuit, da
         if (e->magnetizing >= 0)
             DAEX_TRY(name_variable(ctx, circuit, i, "im_", "the magnetizing current of", model));
     }
-    DAEX_TRY(note_stores(ctx, circuit, model));
+    DAEX_TRY(mark_stores(ctx, circuit, model));
     return place_equations(ctx, circuit, model);
 }
 
