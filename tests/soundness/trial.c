@@ -18,7 +18,9 @@ static void on_message(daex_listener *self, const daex_message *message)
     trial *t = (trial *)self;
     /* What the netlist reader says of the operating point is no doubt about an answer. */
     const bool of_topology = strstr(message->text, "operating point");
-    if (message->severity == DAEX_WARNING && !t->warning && !of_topology)
+    /* Nor is what `verify` says of the times between the instants of a stated step. */
+    const bool of_step = t->p.step > 0 && strstr(message->text, "between the instants");
+    if (message->severity == DAEX_WARNING && !t->warning && !of_topology && !of_step)
         t->warning = pool_text("%s", message->text);
 }
 

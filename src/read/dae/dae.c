@@ -66,9 +66,9 @@ daex_status daex_dae_parse(daex_context *ctx, const daex_source *source, daex_se
     DAEX_TRY(daex_dae_read_formulas(&r));
     DAEX_TRY(daex_dae_read_equations(&r));
     DAEX_TRY(daex_dae_read_outputs(&r));
+    DAEX_TRY(daex_dae_read_options(&r)); /* the sets of a netlist depend on `start` */
     DAEX_TRY(daex_dae_read_sets(&r));
-    DAEX_TRY(daex_dae_read_drives(&r));
-    return daex_dae_read_options(&r);
+    return daex_dae_read_drives(&r);
 }
 
 bool daex_is_name(const char *text)
