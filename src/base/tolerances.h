@@ -97,6 +97,21 @@
 #define DAEX_MOST_NOISE_FLOOR_SHARE (10 * DAEX_FLOOR_SHARE)
 /* A state below this share of the largest, in balanced units, earns no further run. */
 #define DAEX_NEGLIGIBLE_STATE (DAEX_UNIT_ROUNDOFF * DAEX_UNIT_ROUNDOFF)
+/* A state that has died down has its error measured against this many times its recent size. */
+#define DAEX_RECENT_SIZES 10
+/* Below this share of that measure, a state has three digits left. If its own equation then makes
+ * it grow by this many powers of e, the run gets a warning. */
+#define DAEX_LOST_SHARE (1e3 * DAEX_IDA_TOLERANCE)
+#define DAEX_MOST_LOST_GROWTH 5
+/* The most that an input, a sine or a cosine turns in one step of IDA, in radians. A parabola then
+ * finds the height of a peak to about 1e-7. */
+#define DAEX_MOST_STEP_ANGLE 0.25
+/* A term is searched for pulses if an exponent changes by more than this in a step, or a divisor or
+ * the operand of abs or a root by this share. */
+#define DAEX_SMOOTH_CHANGE 0.02
+/* A step ends where its prediction misses the equations by this many times IDA's tolerance. A good
+ * prediction of order 5 misses by up to 6 times. */
+#define DAEX_MOST_DEFECT 10
 /* A horizon within this many steps of a whole number of them is that number. The quotient of up to
  * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */
 #define DAEX_WHOLE_STEPS DAEX_ROUNDOFFS(9e9)
