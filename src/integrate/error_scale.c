@@ -14,6 +14,9 @@ enum {
 /* The first floor of what nothing reaches at the start, as a share of the largest floor. */
 static const double unreached = 1e-12;
 
+/* What is left of a recent size after each response. No followed state dies down faster. */
+static const double fading = 0.25;
+
 void daex_error_scale_clear(daex_error_scale *scale)
 {
     free(scale->floor);
@@ -21,6 +24,9 @@ void daex_error_scale_clear(daex_error_scale *scale)
     free(scale->peak);
     free(scale->response);
     free(scale->unit);
+    free(scale->recent);
+    free(scale->growth);
+    free(scale->gain);
     *scale = (daex_error_scale){0};
 }
 
@@ -96,6 +102,9 @@ daex_status daex_error_scale_guess(daex_context *ctx, daex_implicit_ode *ode, co
     DAEX_TRY(DAEX_NEW(ctx, scale->peak, n));
     DAEX_TRY(DAEX_NEW(ctx, scale->response, n));
     DAEX_TRY(DAEX_NEW(ctx, scale->unit, n));
+    DAEX_TRY(DAEX_NEW(ctx, scale->recent, n));
+    DAEX_TRY(DAEX_NEW(ctx, scale->growth, n));
+    DAEX_TRY(DAEX_NEW(ctx, scale->gain, n));
     for (int i = 0; i < n; i++) {
         scale->unit[i] = system->units.column[ode->form.variable[i]];
         scale->floor[i] = scale->start[i] = fabs(x[ode->form.variable[i]]);
@@ -108,6 +117,7 @@ daex_status daex_error_scale_guess(daex_context *ctx, daex_implicit_ode *ode, co
     for (int i = 0; i < n; i++)
         scale->floor[i] =
             fmax(scale->floor[i], unreached * (overall > 0 ? overall : 1) * scale->unit[i]);
+    daex_error_scale_restore(scale);
     return DAEX_OK;
 }
 
@@ -118,16 +128,67 @@ static inline bool in_doubt(const daex_error_scale *scale, int i)
            floor > DAEX_MOST_NOISE_FLOOR_SHARE * scale->response[i];
 }
 
-bool daex_error_scale_observe(daex_error_scale *scale, const double *y, double *size)
+static inline double larger(double a, double b)
 {
-    bool doubt = false;
+    return a > b ? a : b;
+}
+
+/* A state that has yet to leave zero keeps its floor. */
+static inline double size_of(const daex_error_scale *scale, int i)
+{
+    const double largest = larger(scale->peak[i], scale->floor[i]);
+    const double recent = DAEX_RECENT_SIZES * scale->recent[i];
+    const bool left_zero = scale->start[i] > 0 || scale->peak[i] > DAEX_IDA_TOLERANCE * largest;
+    if (recent >= largest || i >= scale->states || !left_zero)
+        return largest;
+    return larger(recent, larger(DAEX_NEGLIGIBLE_STATE * largest, DAEX_TINY_FACTOR));
+}
+
+void daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
+                              double *size)
+{
     for (int i = 0; i < scale->unknowns; i++) {
-        if (fabs(y[i]) > scale->peak[i])
-            scale->peak[i] = fabs(y[i]);
-        size[i] = scale->peak[i] > scale->floor[i] ? scale->peak[i] : scale->floor[i];
-        doubt = doubt || (i < scale->states && in_doubt(scale, i));
+        scale->peak[i] = larger(fabs(y[i]), scale->peak[i]);
+        scale->recent[i] = larger(fabs(y[i]), scale->recent[i]);
+        size[i] = larger(size_of(scale, i), DAEX_FLOOR_SHARE * scale->recent[i]);
+        const bool lost = fabs(y[i]) < DAEX_LOST_SHARE * size[i] && scale->peak[i] > 0;
+        scale->gain[i] = lost ? larger(0, scale->gain[i] + step * scale->growth[i]) : 0;
+        if (scale->gain[i] > DAEX_MOST_LOST_GROWTH && scale->lost_at == 0)
+            scale->lost_at = t - step;
     }
-    return doubt;
+}
+
+void daex_error_scale_respond(daex_error_scale *scale, const double *response)
+{
+    for (int i = 0; i < scale->unknowns; i++)
+        if (isfinite(response[i])) {
+            scale->response[i] = larger(fabs(response[i]), scale->response[i]);
+            scale->recent[i] = larger(fabs(response[i]), fading * scale->recent[i]);
+        }
+}
+
+/* An equation with a single derivative, m y' = f, gives the rate (df/dy) / m. */
+void daex_error_scale_note_growth(daex_error_scale *scale, const daex_vector_field *field,
+                                  double shift)
+{
+    const daex_sparse *M = &field->M;
+    for (int i = 0; i < M->rows; i++)
+        if (M->start[i + 1] == M->start[i] + 1) {
+            const int j = M->column[M->start[i]];
+            const double m = M->value[M->start[i]];
+            scale->growth[j] = shift - daex_sparse_at(&field->jacobian, i, j) / m;
+        }
+}
+
+bool daex_error_scale_restore(daex_error_scale *scale)
+{
+    bool restored = false;
+    for (int i = 0; i < scale->states; i++) {
+        const double largest = larger(scale->peak[i], scale->floor[i]);
+        restored = restored || size_of(scale, i) < largest;
+        scale->recent[i] = largest;
+    }
+    return restored;
 }
 
 /* A floor that is lowered falls by a factor of ten or more, and never below a share of the largest
@@ -147,5 +208,8 @@ bool daex_error_scale_lower(daex_error_scale *scale)
     }
     memset(scale->peak, 0, (size_t)scale->unknowns * sizeof *scale->peak);
     memset(scale->response, 0, (size_t)scale->unknowns * sizeof *scale->response);
+    memset(scale->gain, 0, (size_t)scale->unknowns * sizeof *scale->gain);
+    scale->lost_at = 0;
+    daex_error_scale_restore(scale);
     return lowered;
 }

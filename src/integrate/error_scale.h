@@ -3,7 +3,10 @@
  *
  * A state needs a floor to leave zero, and to stay clear of rounding errors. A floor can only be
  * guessed before a run, and one that is too high switches the error control off. So a run counts
- * only if each floor turns out small beside what its state reached, or near its rounding errors. */
+ * only if each floor turns out small beside what its state reached, or near its rounding errors.
+ *
+ * A state that dies down, along with all that moves it, may grow again and carry its error up with
+ * it. So the size follows such a state down, though never into its rounding errors. */
 #ifndef DAEX_INTEGRATE_ERROR_SCALE_H
 #define DAEX_INTEGRATE_ERROR_SCALE_H
 
@@ -15,9 +18,14 @@ typedef struct daex_error_scale {
     double *floor;
     double *start, *peak; /* the size at t = 0, and the largest in this run */
     /* The most that the terms of the equations could have moved it by in one step of this run. Its
-     * rounding error is about u times that. Kept up only while some floor is in doubt. */
+     * rounding error is about u times that. */
     double *response;
-    double *unit; /* the natural size */
+    double *unit;   /* the natural size */
+    double *recent; /* the largest size or response, fading with each response measured */
+    /* For each state, the rate at which its own equation makes it grow, and the integral of that
+     * while it has been too small for its error control. */
+    double *growth, *gain;
+    double lost_at; /* the first time when a gain was too large, or 0 */
 } daex_error_scale;
 
 void daex_error_scale_clear(daex_error_scale *scale);
@@ -28,8 +36,17 @@ void daex_error_scale_clear(daex_error_scale *scale);
 daex_status daex_error_scale_guess(daex_context *ctx, daex_implicit_ode *ode, const double *x,
                                    const double *largest, double horizon, daex_error_scale *scale);
 
-/* Takes note of the values y, sets the size of each, and says whether a floor is still in doubt. */
-bool daex_error_scale_observe(daex_error_scale *scale, const double *y, double *size);
+/* Takes note of the values y after a step that ended at t, and sets the size of each. */
+void daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
+                              double *size);
+/* Takes note of the response to a random push. */
+void daex_error_scale_respond(daex_error_scale *scale, const double *response);
+/* Takes the growth rates from the field's Jacobian, which was set for this shift. */
+void daex_error_scale_note_growth(daex_error_scale *scale, const daex_vector_field *field,
+                                  double shift);
+/* Puts the sizes back to their largest, for a state that is pushed too suddenly to be followed up.
+ * False if none had come down. */
+bool daex_error_scale_restore(daex_error_scale *scale);
 
 /* After a run, lowers the floors that were too high. If there was one, it returns true and is ready
  * for another run. */

@@ -1,6 +1,7 @@
 /* IDA on the implicit ODE. It starts afresh on each smooth interval, since xp is continuous at a
  * breakpoint and its rate is not. */
 #include "base/memory.h"
+#include "base/number.h"
 #include "integrate/ida.h"
 #include "integrate/implicit_ode.h"
 #include "integrate/propagator.h"
@@ -146,6 +147,14 @@ daex_status daex_nonlinear_review(daex_context *ctx, const daex_ivp *ivp,
                                   daex_propagator *propagator, bool *again)
 {
     nonlinear *self = (nonlinear *)propagator;
+    const double lost_at = self->scale.lost_at;
     *again = self->ida && daex_error_scale_lower(&self->scale);
+    if (!*again && lost_at > 0)
+        daex_report(ctx, DAEX_WARNING, self->ode.system->dae->place,
+                    "near t = %s a state is too small to follow while its equation makes it grow, "
+                    "so the result may be wrong from there on" DAEX_HINT
+                    "write the model in the logarithm of that state, or add the small source "
+                    "that keeps it from zero",
+                    daex_numeral_of(lost_at).text);
     return *again ? begin_run(ctx, ivp, self) : DAEX_OK;
 }

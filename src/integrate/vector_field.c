@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "linalg/accumulator.h"
 
+#include <math.h>
 #include <string.h>
 
 void daex_vector_field_clear(daex_vector_field *field)
@@ -123,12 +124,27 @@ daex_status daex_vector_field_factor(daex_context *ctx, daex_vector_field *field
     return daex_lu_factor(ctx, &without_zeros, lu);
 }
 
+/* The sum of |dg/da| |a| over a term's arguments, which may cancel inside it, as in a + |a|. */
+static double inner_size(const daex_vector_field *field, int term)
+{
+    const daex_sparse *slopes = &field->tape.slopes;
+    double size = 0;
+    for (int s = slopes->start[term]; s < slopes->start[term + 1]; s++)
+        size += fabs(slopes->value[s] * field->arguments[slopes->column[s]]);
+    return size;
+}
+
 void daex_vector_field_random_push(const daex_vector_field *field, const double *y,
                                    daex_random *random, double *push)
 {
     memset(push, 0, (size_t)field->N.rows * sizeof *push);
     daex_sparse_apply_sizes(&field->jacobian, 1, y, push);
     daex_sparse_apply_sizes(&field->P, 1, field->e, push);
-    for (int i = 0; i < field->N.rows; i++)
+    const daex_sparse *P = &field->P;
+    for (int i = 0; i < field->N.rows; i++) {
+        for (int p = P->start[i]; p < P->start[i + 1]; p++)
+            if (P->column[p] >= field->H.cols)
+                push[i] += fabs(P->value[p]) * inner_size(field, P->column[p] - field->H.cols);
         push[i] *= daex_random_probe(random);
+    }
 }

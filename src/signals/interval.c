@@ -1,9 +1,11 @@
 #include "signals/interval.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "linalg/expm.h"
 #include "signals/waveform.h"
 
+#include <math.h>
 #include <string.h>
 
 void daex_interval_clear(daex_interval *interval)
@@ -65,4 +67,22 @@ daex_status daex_interval_inputs(daex_context *ctx, daex_interval *interval, dou
     DAEX_TRY(evolve(ctx, interval, t));
     daex_exosystem_inputs(interval->exosystem, interval->w, depth, u);
     return DAEX_OK;
+}
+
+/* Two signals oscillate if -S_ij S_ji - (S_ii - S_jj)^2 / 4, their frequency squared, is positive.
+ */
+double daex_interval_frequency(const daex_interval *interval)
+{
+    const daex_sparse *flow = &interval->exosystem->flow;
+    const double *w = interval->w, *first = interval->first;
+    double fastest = 0;
+    for (int i = 0; i < interval->exosystem->states; i++)
+        for (int p = flow->start[i]; p < flow->start[i + 1] && flow->column[p] < i; p++) {
+            const int j = flow->column[p];
+            const double damping = (daex_sparse_at(flow, i, i) - daex_sparse_at(flow, j, j)) / 2;
+            const double square = -flow->value[p] * daex_sparse_at(flow, j, i) - damping * damping;
+            if (hypot(w[i], w[j]) > DAEX_UNIT_ROUNDOFF * hypot(first[i], first[j]))
+                fastest = fmax(fastest, square);
+        }
+    return sqrt(fastest);
 }

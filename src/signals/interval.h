@@ -28,4 +28,8 @@ void daex_interval_enter(daex_interval *interval, const double *w, double end);
 daex_status daex_interval_inputs(daex_context *ctx, daex_interval *interval, double t, int depth,
                                  double *u);
 
+/* The angular frequency of the fastest oscillator among the signals that has not died away by the
+ * time last asked for, or 0. */
+double daex_interval_frequency(const daex_interval *interval);
+
 #endif

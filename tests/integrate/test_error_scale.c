@@ -70,6 +70,57 @@ static void a_state_that_is_only_noise(void **state)
     }
 }
 
+/* x = exp(-t) until t = turn, and then it grows back to 1. */
+static void a_state_that_dies_down_and_grows_again(void **state)
+{
+    (void)state;
+    for (int turn = 20; turn <= 60; turn += 10) {
+        simulate_text(formatted("variable x\ninput u\nequation x' = u*x - 1e-30*x^2\n"
+                                "drive u = pwl(0, -1, %d, -1, %d, 1, 200, 1)\ninitial x = 1\n"
+                                "horizon %d\nstep 1\n",
+                                turn, turn, 2 * turn));
+        for (int i = 0; i < run.rows; i++)
+            assert_near(run.value[i][1] / exp(fabs(run.value[i][0] - turn) - turn), 1, 2e-5);
+    }
+}
+
+/* The amplitude is exp(40 ((t - 1)^2 - 1)). */
+static void an_oscillation_that_dies_down_and_grows_again(void **state)
+{
+    (void)state;
+    simulate_text(
+        "variable s, x, y\nequation s' = 1\nequation x' = 80*(s - 1)*x + 50*y\n"
+        "equation y' = 80*(s - 1)*y - 50*x\ninitial s = 0, x = 1, y = 0\nhorizon 2\nstep 1\n");
+    assert_near(run.value[2][2], cos(100), 2e-5);
+    assert_near(run.value[2][3], -sin(100), 2e-5);
+}
+
+static void growth_from_too_far_down_gets_a_warning(void **state)
+{
+    (void)state;
+    write_file("m.dae", "variable x\ninput u\nequation x' = u*x\ninitial x = 1\nhorizon 400\n"
+                        "drive u = pwl(0, -1, 200, -1, 200, 1, 400, 1)\n");
+    assert_contains(run_daex("simulate m.dae -o m.csv").err, "too small to follow");
+    assert_null(strstr(run_daex("simulate m.dae -o m.csv --horizon 200").err, "warning"));
+}
+
+static void drag_is_followed_down(void **state)
+{
+    (void)state;
+    simulate_text("variable v\nequation v' = -v*abs(v)\ninitial v = 1000\nhorizon 86400\n");
+    for (int i = 0; i < run.rows; i++)
+        assert_near(run.value[i][1] * (1e-3 + run.value[i][0]), 1, 1e-6);
+}
+
+/* y is exp(-250) when a ramp sets in at t = 5. */
+static void a_state_that_has_died_is_pushed(void **state)
+{
+    (void)state;
+    simulate_text("variable s, y\nequation s' = 1\nequation y' = -50*y + (s - 5 + abs(s - 5))/2\n"
+                  "initial s = 0, y = 1\nhorizon 10\nstep 1\n");
+    assert_near(run.value[10][2], 5.0 / 50 - 1.0 / 2500, 1e-8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -77,6 +128,11 @@ int main(void)
         cmocka_unit_test(only_a_term_holds_the_size),
         cmocka_unit_test(a_tiny_state_beside_a_large_one),
         cmocka_unit_test(a_state_that_is_only_noise),
+        cmocka_unit_test(a_state_that_dies_down_and_grows_again),
+        cmocka_unit_test(an_oscillation_that_dies_down_and_grows_again),
+        cmocka_unit_test(growth_from_too_far_down_gets_a_warning),
+        cmocka_unit_test(drag_is_followed_down),
+        cmocka_unit_test(a_state_that_has_died_is_pushed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
