@@ -144,18 +144,27 @@ static inline double size_of(const daex_error_scale *scale, int i)
     return larger(recent, larger(DAEX_NEGLIGIBLE_STATE * largest, DAEX_TINY_FACTOR));
 }
 
-void daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
+bool daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
                               double *size)
 {
+    bool small = false;
     for (int i = 0; i < scale->unknowns; i++) {
         scale->peak[i] = larger(fabs(y[i]), scale->peak[i]);
         scale->recent[i] = larger(fabs(y[i]), scale->recent[i]);
+        size[i] = larger(scale->peak[i], scale->floor[i]);
+        if (DAEX_RECENT_SIZES * fabs(y[i]) >= size[i] && scale->floor[i] <= scale->start[i]) {
+            scale->gain[i] = 0;
+            continue;
+        }
+        small = small || (i < scale->states &&
+                          (DAEX_RECENT_SIZES * fabs(y[i]) < size[i] || in_doubt(scale, i)));
         size[i] = larger(size_of(scale, i), DAEX_FLOOR_SHARE * scale->recent[i]);
         const bool lost = fabs(y[i]) < DAEX_LOST_SHARE * size[i] && scale->peak[i] > 0;
         scale->gain[i] = lost ? larger(0, scale->gain[i] + step * scale->growth[i]) : 0;
         if (scale->gain[i] > DAEX_MOST_LOST_GROWTH && scale->lost_at == 0)
             scale->lost_at = t - step;
     }
+    return small;
 }
 
 void daex_error_scale_respond(daex_error_scale *scale, const double *response)

@@ -36,8 +36,10 @@ void daex_error_scale_clear(daex_error_scale *scale);
 daex_status daex_error_scale_guess(daex_context *ctx, daex_implicit_ode *ode, const double *x,
                                    const double *largest, double horizon, daex_error_scale *scale);
 
-/* Takes note of the values y after a step that ended at t, and sets the size of each. */
-void daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
+/* Takes note of the values y after a step that ended at t, and sets the size of each. Says
+ * whether responses are needed: only while a state is well below its peak or a floor is in doubt.
+ */
+bool daex_error_scale_observe(daex_error_scale *scale, const double *y, double t, double step,
                               double *size);
 /* Takes note of the response to a random push. */
 void daex_error_scale_respond(daex_error_scale *scale, const double *response);

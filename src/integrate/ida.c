@@ -40,6 +40,7 @@ struct daex_ida {
     daex_order_control control;
     daex_lap before; /* IDA's count of steps and its time when this lap began */
     double shift;    /* of the last factors */
+    bool fresh;      /* whether the Jacobian was set in this step */
     double analysed; /* the shift for which KLU last chose its pivots */
     daex_landmarks landmarks;
     double horizon;
@@ -125,6 +126,7 @@ static int jacobian(double t, double shift, N_Vector y, UNUSED N_Vector rate, UN
         self->analysed = shift;
     }
     self->shift = shift;
+    self->fresh = true;
     self->steps_to_probe = 0;
     sunindextype *start = SUNSparseMatrix_IndexPointers(out);
     sunindextype *column = SUNSparseMatrix_IndexValues(out);
@@ -142,8 +144,8 @@ static void measure_response(daex_ida *self, const double *y)
 {
     double *push = N_VGetArrayPointer(self->push);
     self->steps_to_probe = STEPS_A_PROBE;
-    daex_vector_field_differentiate(self->field,
-                                    self->shift); /* the last may be long out of date */
+    if (!self->fresh)
+        daex_vector_field_differentiate(self->field, self->shift);
     daex_vector_field_random_push(self->field, y, &self->random, push);
     if (SUNLinSolSolve(self->solver, self->matrix, self->push, self->push, 0) == 0)
         daex_error_scale_respond(self->scale, push);
@@ -155,10 +157,12 @@ static int weigh(N_Vector y, N_Vector out, void *data)
     daex_ida *self = data;
     const double *value = N_VGetArrayPointer(y);
     double *weight = N_VGetArrayPointer(out);
-    if (self->steps_to_probe >= 0 && self->steps_to_probe-- == 0)
+    const double t = self->interval->begin + self->now;
+    const bool small = daex_error_scale_observe(self->scale, value, t, self->step, weight);
+    if ((small || self->landmarks.needed) && self->steps_to_probe >= 0 &&
+        self->steps_to_probe-- == 0)
         measure_response(self, value);
-    daex_error_scale_observe(self->scale, value, self->interval->begin + self->now, self->step,
-                             weight);
+    self->fresh = false;
     for (int i = 0; i < self->size; i++)
         weight[i] = 1 / (self->control.tolerance * weight[i]);
     return 0;

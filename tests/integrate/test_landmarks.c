@@ -70,7 +70,8 @@ static void pulses_of_known_area(void **state)
                       "0\nhorizon 10\nstep 5\n",
                       k % 2 ? "x" : "u", centre, width, pulses[k / 6].shape);
         /* A step's error is not held below 1e-14 of what the cancelling terms could move y by. */
-        const double rounding = 1e-14 * pow(200 / width, pulses[k / 6].cancels) * 10;
+        const int power = pulses[k / 6].cancels;
+        const double rounding = 1e-14 * pow(200 / width, power) * 10;
         const double area = pulses[k / 6].area * width / 20;
         assert_near(last_value(text, 2), area, 1e-5 * area + rounding);
     }
