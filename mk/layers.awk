@@ -3,8 +3,8 @@
 BEGIN {
     # The folders of src/, lowest first. A file may include daex.h, its own folder and earlier ones.
     # The exception is cli, which uses the library through daex.h alone, and base/path.h.
-    LAYERS = "base linalg polyhedra model read decouple signals integrate initial simulate " \
-             "verify reduce automaton write example cli"
+    LAYERS = "base linalg polyhedra model read decouple signals integrate expand initial simulate " \
+             "verify prove reduce automaton write example cli"
 
     # The one folder that may include the headers of each outside library.
     owned["linalg"] = "^(openblas/|suitesparse/|lapack|cblas|f77blas|openblas_|SuiteSparse|" \
