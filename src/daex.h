@@ -364,6 +364,46 @@ DAEX_API daex_status daex_verification_save(daex_context *ctx,
                                             const daex_verification *verification,
                                             const daex_verification_files *files);
 
+/* ---- Safety at all times ---- */
+
+typedef struct daex_prove_options {
+    double horizon;         /* in place of the model's */
+    double range_tolerance; /* above 0: also enclose each output, to this share of its size */
+    bool plot;              /* keep what a plot of the enclosure needs */
+} daex_prove_options;
+
+typedef enum daex_proof_verdict {
+    DAEX_UNKNOWN,
+    DAEX_SAFE,
+    DAEX_UNSAFE,
+} daex_proof_verdict;
+
+typedef struct daex_decision {
+    const char *name; /* of the unsafe set; "" if it has none */
+    daex_proof_verdict verdict;
+    /* The margin is how far every bound of the set could move outward before the set is reached. It
+     * lies between these two, which may be infinite. The set is safe if the first is above 0. */
+    double least_margin, most_margin;
+    /* If it is unsafe: a run that is in the set at this time, as in a daex_safety. */
+    double time;
+    daex_trajectory witness;
+} daex_decision;
+
+typedef struct daex_proof {
+    const daex_decision *results; /* for each unsafe set */
+    int count;
+    double horizon;
+    /* If they were asked for: of the outputs, and of the quantities that the unsafe sets bound. */
+    const daex_named_range *ranges;
+    int range_count;
+} daex_proof;
+
+/* Decides each unsafe set for all times up to the horizon, and every input that `assume` allows. The
+ * system must outlive the result. */
+DAEX_API daex_status daex_prove(daex_context *ctx, const daex_system *system, const daex_prove_options *options, daex_proof **proof);
+DAEX_API void daex_proof_free(daex_proof *proof);
+DAEX_API daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof, const daex_verification_files *files);
+
 /* ---- Examples: the benchmark models ---- */
 
 typedef struct daex_example {

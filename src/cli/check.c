@@ -37,26 +37,14 @@ static json_t *json_lines(const int *lines, int count)
     return unless_failed(list, failed);
 }
 
-static json_t *json_ranges(const daex_named_range *ranges, int count, bool points)
-{
-    json_t *object = json_object();
-    bool failed = false;
-    for (int k = 0; k < count; k++) {
-        json_t *lower = cli_json_number(ranges[k].lower);
-        json_t *value = points ? lower : json_pack("[oo]", lower, cli_json_number(ranges[k].upper));
-        failed |= json_object_set_new(object, ranges[k].name, value) != 0;
-    }
-    return unless_failed(object, failed);
-}
-
 static daex_status put_result(cli_call *call, const daex_check_result *result)
 {
     CLI_TRY(cli_put(call, "verdict", json_string(verdicts[result->verdict])));
     CLI_TRY(cli_put(call, "restricted", json_boolean(result->restricted)));
-    CLI_TRY(cli_put(call, "ranges", json_ranges(result->ranges, result->range_count, false)));
+    CLI_TRY(cli_put(call, "ranges", cli_json_ranges(result->ranges, result->range_count, false)));
     CLI_TRY(cli_put(call, "conflict", json_lines(result->conflict, result->conflict_count)));
     CLI_TRY(cli_put(call, "violated", json_strings(result->violated, result->violated_count)));
-    CLI_TRY(cli_put(call, "nearest", json_ranges(result->nearest, result->nearest_count, true)));
+    CLI_TRY(cli_put(call, "nearest", cli_json_ranges(result->nearest, result->nearest_count, true)));
     CLI_TRY(cli_put(call, "rounding", json_boolean(result->rounding)));
     return cli_put(call, "unbounded", json_strings(result->unbounded, result->unbounded_count));
 }

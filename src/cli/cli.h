@@ -48,12 +48,12 @@ struct cli_call {
     daex_system *system;
 
     json_t *result;      /* the object that --json prints */
-    bool negative;       /* the verdict, for exit status 1 */
+    bool negative, unknown; /* the verdict, for exit status 1 or else 3 */
     char complaint[512]; /* an error of the command's own, not the library's */
 };
 
 extern const cli_command cli_info, cli_check, cli_convert, cli_decouple, cli_reduce, cli_simulate,
-    cli_verify, cli_example;
+    cli_verify, cli_prove, cli_example;
 
 /* ---- options.c ---- */
 
@@ -94,6 +94,12 @@ daex_status cli_put_summary(cli_call *call);
 /* Replaces call->model by its exact reduction, and says what was merged. */
 daex_status cli_reduce_in_place(cli_call *call);
 
+/* ---- witness.c ---- */
+
+json_t *cli_json_witness(const daex_trajectory *witness);
+/* `digits` are those of its times. */
+void cli_print_witness(const cli_call *call, const daex_trajectory *witness, int digits);
+
 /* ---- report.c ---- */
 
 /* Returns DAEX_BAD_INPUT. */
@@ -112,6 +118,8 @@ daex_status cli_put(cli_call *call, const char *key, json_t *value);
 daex_status cli_append(cli_call *call, json_t *array, json_t *value);
 /* JSON has no infinity: it becomes null. */
 json_t *cli_json_number(double value);
+/* {name: [lower, upper]}, or {name: lower} for points. */
+json_t *cli_json_ranges(const daex_named_range *ranges, int count, bool points);
 /* Bytes that are not UTF-8, as in a path, become question marks. */
 json_t *cli_json_string(const char *text);
 

@@ -15,7 +15,7 @@ typedef enum exit_status {
 
 static const cli_command *const commands[] = {&cli_info,     &cli_check,  &cli_convert,
                                               &cli_decouple, &cli_reduce, &cli_simulate,
-                                              &cli_verify,   &cli_example};
+                                              &cli_verify, &cli_prove,   &cli_example};
 enum {
     COMMANDS = sizeof commands / sizeof commands[0]
 };
@@ -69,7 +69,7 @@ static exit_status exit_for(const cli_call *call, daex_status status)
 {
     switch (status) {
     case DAEX_OK:
-        return call->negative ? EXIT_NEGATIVE : EXIT_DONE;
+        return call->negative ? EXIT_NEGATIVE : call->unknown ? EXIT_UNDECIDED : EXIT_DONE;
     case DAEX_BAD_INITIAL:
         return EXIT_NEGATIVE;
     case DAEX_UNDECIDED:

@@ -160,3 +160,17 @@ void cli_warn_unused(const cli_call *call, const char *const *options, const cha
             call->listener->message(call->listener, &warning);
     }
 }
+
+json_t *cli_json_ranges(const daex_named_range *ranges, int count, bool points)
+{
+    json_t *object = json_object();
+    for (int k = 0; object && k < count; k++) {
+        json_t *lower = cli_json_number(ranges[k].lower);
+        json_t *value = points ? lower : json_pack("[oo]", lower, cli_json_number(ranges[k].upper));
+        if (json_object_set_new(object, ranges[k].name, value) != 0) {
+            json_decref(object);
+            return NULL;
+        }
+    }
+    return object;
+}

@@ -4,36 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    SHOWN_VALUES = 12 /* of a witness's row; with more, only the trace and the JSON have them */
-};
 
-static const double *witness_row(const daex_trajectory *witness, int row)
-{
-    return witness->values + (size_t)row * (size_t)witness->columns;
-}
-
-static json_t *json_row(const daex_trajectory *witness, int row)
-{
-    json_t *object = json_object();
-    for (int k = 0; object && k < witness->columns; k++)
-        if (json_object_set_new(object, witness->names[k],
-                                cli_json_number(witness_row(witness, row)[k]))) {
-            json_decref(object);
-            return NULL;
-        }
-    return object;
-}
 
 static json_t *json_result(const daex_safety *result)
 {
-    const daex_trajectory *witness = &result->witness;
+    
     if (!result->unsafe)
         return json_pack("{so ss sn}", "name", cli_json_string(result->name), "verdict", "safe",
                          "time");
-    return json_pack("{so ss sf s{so so}}", "name", cli_json_string(result->name), "verdict",
-                     "unsafe", "time", result->time, "witness", "start", json_row(witness, 0),
-                     "end", json_row(witness, witness->rows - 1));
+    return json_pack("{so ss sf so}", "name", cli_json_string(result->name), "verdict", "unsafe", "time", result->time, "witness", cli_json_witness(&result->witness));
 }
 
 static daex_status put_results(cli_call *call, const daex_verification *verification)
@@ -44,15 +23,6 @@ static daex_status put_results(cli_call *call, const daex_verification *verifica
         CLI_TRY(cli_append(call, results, json_result(&verification->results[k])));
     CLI_TRY(cli_put(call, "step", json_real(verification->step)));
     return cli_put(call, "steps", json_integer(verification->steps));
-}
-
-static void print_row(const cli_call *call, const daex_trajectory *witness, int row)
-{
-    cli_print(call, "  at t = %.12g:", witness->time[row]);
-    for (int k = 0; k < witness->columns; k++)
-        cli_print(call, "%s %s = %.6g", k ? "," : "", witness->names[k],
-                  witness_row(witness, row)[k] + 0.0);
-    cli_print(call, "\n");
 }
 
 static void print_results(const cli_call *call, const daex_verification *verification)
@@ -67,16 +37,12 @@ static void print_results(const cli_call *call, const daex_verification *verific
             continue;
         }
         cli_print(call, "unsafe at t = %.12g, by a witness replayed on the DAE\n", result->time);
-        if (result->witness.columns > SHOWN_VALUES)
-            continue;
-        print_row(call, &result->witness, 0);
-        if (result->witness.rows > 1)
-            print_row(call, &result->witness, result->witness.rows - 1);
+        cli_print_witness(call, &result->witness, 12);
     }
     if (any_safe)
         cli_print(call,
                   "The instants are %.12g apart, from 0 to %.12g, with free inputs held over each "
-                  "step.\nNothing is proved of the times between them.\n",
+                  "step.\nNothing is proved of the times between them; daex prove decides those too.\n",
                   verification->step, verification->step * verification->steps);
 }
 

@@ -66,6 +66,8 @@ daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system,
 /* The explicit matrices. T is variables x order, and Bp is order x excitations. */
 typedef struct daex_explicit {
     daex_sparse Ap, Bp, T;
+ double residual; /* that they leave in the equations */
+ double error; /* the share by which their response may differ from the DAE's */
 } daex_explicit;
 
 void daex_explicit_clear(daex_explicit *form);
@@ -74,6 +76,9 @@ void daex_explicit_clear(daex_explicit *form);
  * is 0. Fails with DAEX_UNDECIDED if they do not hold. */
 daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
                                 daex_explicit *form);
+
+/* Whether each equation gives one variable's derivative, and nothing else has one. */
+bool daex_decoupled_is_explicit(const daex_decoupled *system);
 
 /* About how many entries Ap and T have, from a sample of their columns. */
 daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *system,

@@ -205,7 +205,7 @@ static daex_status size_signals(daex_context *ctx, const daex_linear_system *sys
         DAEX_TRY(daex_sparse_add_row(ctx, &starts, system->starts, i, 0, 1));
     }
     DAEX_TRY(daex_sparse_identity(ctx, count, &rows));
-    const daex_linear_system own = {&flow, 0, &rows, &rows, &starts, system->weight, 0, system->horizon, system->entry_error};
+    const daex_linear_system own = {&flow, 0, &rows, &rows, &starts, system->weight, 0, system->horizon, system->entry_error, false};
     DAEX_TRY(daex_expansion_build(ctx, &own, &signals));
     return daex_expansion_sizes(ctx, &signals, size);
 }
@@ -238,9 +238,9 @@ daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *s
     DAEX_TRY(list_sources(ctx, &self));
     DAEX_TRY(reduce(ctx, &self));
     const daex_linear_system small = {&self.flow, self.nodes * system->rows->rows, &self.rows, &self.row_terms, &self.starts,
-        system->weight, system->held, system->horizon, system->entry_error};
+        system->weight, system->held, system->horizon, system->entry_error, false};
     double doubt;
     DAEX_TRY(daex_expand_modal(ctx, &small, expansion, &doubt));
-    *applies = expansion->sparse = isfinite(doubt);
+    *applies = isfinite(doubt); expansion->method = DAEX_BY_CHEBYSHEV;
     return *applies ? add_error(ctx, &self, expansion) : DAEX_OK;
 }

@@ -2,13 +2,12 @@
 #include "expand/expansion.h"
 
 #include "base/memory.h"
+#include "linalg/power_iteration.h"
 
 #include <math.h>
 #include <string.h>
 
-enum {
-    PERRON_ITERATIONS = 40
-};
+
 
 /* In multiplications with a sparse matrix: no time at all, seconds, and a minute. */
 static const double LITTLE_WORK = 1e6, SOME_WORK = 3e9, MOST_WORK = 6e10;
@@ -37,48 +36,20 @@ daex_status daex_expansion_begin(daex_context *ctx, const daex_linear_system *sy
     return DAEX_OK;
 }
 
-/* For any positive d, no eigenvalue of the flow is larger than the largest (|flow| d)_i / d_i. A
- * damped power iteration moves d toward the Perron vector, which makes that the same in any units. */
-static daex_status bound_rate(daex_context *ctx, const daex_linear_system *system, double *rate)
-{
-    const int n = system->flow->rows;
-    DAEX_OWNED double *d = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, d, 2 * (size_t)n));
-    double *image = d + n;
-    for (int i = 0; i < n; i++)
-        d[i] = 1;
-    *rate = INFINITY;
-    for (int iteration = 0; iteration < PERRON_ITERATIONS; iteration++) {
-        double ratio = 0, largest = 0;
-        for (int i = 0; i < n; i++)
-            image[i] = d[i] / system->horizon;
-        daex_sparse_apply_sizes(system->flow, 1, d, image);
-        for (int i = 0; i < n; i++) {
-            ratio = fmax(ratio, image[i] / d[i]);
-            d[i] = sqrt(d[i] * image[i]);
-            largest = fmax(largest, d[i]);
-        }
-        for (int i = 0; i < n; i++)
-            d[i] = fmax(d[i] / largest, DAEX_TINY_FACTOR);
-        *rate = fmin(*rate, ratio);
-    }
-    return DAEX_OK;
-}
-
 daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion)
 {
     const int size = system->flow->rows;
     double rate, doubt = INFINITY;
     bool done;
     daex_progress(ctx, "expand", 0);
-    DAEX_TRY(bound_rate(ctx, system, &rate));
+    DAEX_TRY(daex_spectral_radius_bound(ctx, system->flow, 1 / system->horizon, &rate));
     DAEX_TRY(daex_expansion_begin(ctx, system, rate, expansion));
     DAEX_TRY(daex_expand_chebyshev(ctx, system, expansion, &done));
     if (done)
         return DAEX_OK;
 
-    const double work = daex_taylor_work(system, rate);
-    const bool fits = size <= DAEX_MAX_MODAL_SIZE && 2.0 * size * expansion->rows * expansion->cols <= DAEX_MAX_EXPANSION_ENTRIES;
+    const double work = system->symmetric_only ? INFINITY : daex_taylor_work(system, rate);
+    const bool fits = !system->symmetric_only && size <= DAEX_MAX_MODAL_SIZE && 2.0 * size * expansion->rows * expansion->cols <= DAEX_MAX_EXPANSION_ENTRIES;
     if (fits && work > fmax(LITTLE_WORK, MODAL_WORK * pow(size, 3)))
         DAEX_TRY(daex_expand_modal(ctx, system, expansion, &doubt));
     if (doubt <= FAIR_DOUBT || (isfinite(doubt) && work > SOME_WORK))

@@ -32,6 +32,7 @@ typedef struct daex_linear_system {
     int held;
     double horizon;
     double entry_error; /* the share by which each entry of these matrices may be wrong */
+ bool symmetric_only; /* refuse it unless the Chebyshev method applies */
 } daex_linear_system;
 
 /* The function exp(rate t) (t / scale)^power / power!. */
@@ -41,12 +42,14 @@ typedef struct daex_exponential_term {
     int power;
 } daex_exponential_term;
 
+typedef enum daex_expansion_method { DAEX_BY_MODES, DAEX_BY_CHEBYSHEV, DAEX_BY_TAYLOR, } daex_expansion_method;
+
 typedef struct daex_expansion {
     int rows, cols, held;
     double horizon;
     double rate; /* no eigenvalue is larger */
     double *weight;
-    bool sparse; /* it was found without a dense matrix of the system's size */
+    daex_expansion_method method;
 
     /* Each column has a coefficient for every column of every row. */
     double *coefficient;

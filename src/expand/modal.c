@@ -84,7 +84,7 @@ static daex_status add_term(daex_context *ctx, const daex_cluster *c, int power,
     return DAEX_OK;
 }
 
-static bool raise(double *envelope, double size)
+static bool add_size(double *envelope, double size)
 {
     *envelope += size;
     return !(size <= DAEX_UNIT_ROUNDOFF * *envelope);
@@ -99,13 +99,13 @@ static bool widen_envelopes(const daex_expansion *e, const daex_cluster *c, cons
         const int at = c->first + i;
         double all = 0, held = 0;
         for (int row = 0; row < e->rows; row++)
-            matters |= raise(daex_dense_column(&envelopes->rows, at) + row, peak * cabs(daex_complex_column(&self->rows, i)[row]));
+            matters |= add_size(daex_dense_column(&envelopes->rows, at) + row, peak * cabs(daex_complex_column(&self->rows, i)[row]));
         for (int j = 0; j < e->cols; j++) {
             const double size = e->weight[j] * cabs(daex_complex_column(&self->starts, j)[i]);
             all += size;
             held += j < e->cols - e->held ? 0 : size;
         }
-        matters |= raise(&envelopes->starts[at], peak * all);
+        matters |= add_size(&envelopes->starts[at], peak * all);
         envelopes->held[at] += peak * held;
         envelopes->held_slope[at] += (cabs(c->rate) * peak + lower_peak / c->scale) * held;
     }

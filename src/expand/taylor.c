@@ -188,7 +188,7 @@ static daex_status go_forward(daex_context *ctx, const daex_linear_system *syste
 daex_status daex_expand_taylor(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion)
 {
     const int steps = expansion->steps = (int)count_steps(system, expansion->rate);
-    expansion->sparse = true;
+    expansion->method = DAEX_BY_TAYLOR;
     DAEX_TRY(DAEX_NEW(ctx, expansion->first, (size_t)steps + 1));
     DAEX_TRY(DAEX_NEW(ctx, expansion->error, (size_t)steps * (size_t)expansion->rows));
     DAEX_TRY(DAEX_NEW(ctx, expansion->work, (size_t)expansion->rows * (size_t)expansion->cols * DAEX_TAYLOR_TERMS));

@@ -3,7 +3,8 @@
  *     exponential      the dense exponential of the inherent ODE
  *     Radau            sparse, on T xi, with steps of its own choosing
  *     Radau on the DAE sparse, on x, in whole steps; no value comes from the decoupling
- *     IDA              for nonlinear models
+  *     Chebyshev        on x, by products alone, for an explicit ODE with real eigenvalues
+ *     IDA               for nonlinear models
  *
  * integrate/adjoint.h carries rows backward by the first two. */
 #ifndef DAEX_INTEGRATE_PROPAGATOR_H
@@ -109,6 +110,10 @@ daex_status daex_radau_on_dae_new(daex_context *ctx, const daex_augmented *augme
                                   const double *xi, const double *w, daex_propagator **propagator);
 /* Limits the work of such a propagator, as daex_radau_coarsen does. */
 void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double most_work);
+
+/* ---- chebyshev.c ---- */
+
+daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi, const double *w, daex_propagator **propagator);
 
 /* ---- nonlinear.c ---- */
 

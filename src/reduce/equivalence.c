@@ -12,7 +12,7 @@ void daex_equivalence_clear(daex_equivalence *search)
 {
     daex_resolvent_clear(&search->resolvent);
     daex_partition_clear(&search->partition);
-    daex_proof_clear(&search->proof);
+    daex_lumping_proof_clear(&search->proof);
     free(search->loose_block_of);
     *search = (daex_equivalence){0};
 }
@@ -59,7 +59,7 @@ static void split_equations(daex_context *ctx, daex_equivalence *search, daex_pa
 
 static daex_status prove(daex_context *ctx, daex_equivalence *search,
                          const daex_initial_span *starts, daex_partition *partition,
-                         daex_proof *proof)
+                         daex_lumping_proof *proof)
 {
     for (bool holds = false; !holds;) {
         split_equations(ctx, search, partition);
@@ -71,7 +71,7 @@ static daex_status prove(daex_context *ctx, daex_equivalence *search,
 
 static daex_status finish(daex_context *ctx, daex_equivalence *search,
                           const daex_initial_span *starts, daex_partition *partition,
-                          daex_proof *proof)
+                          daex_lumping_proof *proof)
 {
     DAEX_TRY(split_starts(ctx, search, starts, partition));
     DAEX_TRY(prove(ctx, search, starts, partition, proof));
@@ -79,7 +79,7 @@ static daex_status finish(daex_context *ctx, daex_equivalence *search,
     DAEX_TRY(daex_initial_span_split_stated(ctx, search->model, starts, partition));
     if (partition->count == proved)
         return DAEX_OK;
-    daex_proof_clear(proof);
+    daex_lumping_proof_clear(proof);
     return prove(ctx, search, starts, partition, proof);
 }
 
@@ -106,7 +106,7 @@ static daex_status retry_consistent(daex_context *ctx, daex_equivalence *search)
     if (other.partition.count >= search->partition.count)
         return DAEX_OK;
     daex_partition_clear(&search->partition);
-    daex_proof_clear(&search->proof);
+    daex_lumping_proof_clear(&search->proof);
     search->partition = other.partition;
     search->proof = other.proof;
     memset(&other, 0, sizeof other);
@@ -176,7 +176,7 @@ daex_status daex_equivalence_report(daex_context *ctx, daex_equivalence *search,
         return DAEX_OK;
     DAEX_AUTO(daex_initial_span) none = {0};
     DAEX_AUTO(daex_partition) loose = {0};
-    DAEX_AUTO(daex_proof) proof = {0};
+    DAEX_AUTO(daex_lumping_proof) proof = {0};
     DAEX_TRY(daex_initial_span_zero(ctx, model, &none));
     DAEX_TRY(restore_loose(ctx, search, &loose));
     DAEX_TRY(prove(ctx, search, &none, &loose, &proof));
@@ -204,7 +204,7 @@ daex_status daex_equivalence_undo_losses(daex_context *ctx, daex_equivalence *se
             *example = i;
         }
     daex_partition_split(partition);
-    daex_proof_clear(&search->proof);
+    daex_lumping_proof_clear(&search->proof);
     DAEX_AUTO(daex_initial_span) none = {0};
     DAEX_TRY(daex_initial_span_zero(ctx, search->model, &none));
     return prove(ctx, search, &none, partition, &search->proof);

@@ -13,7 +13,7 @@ typedef struct daex_equivalence {
     daex_resolvent resolvent;
 
     daex_partition partition;
-    daex_proof proof;
+    daex_lumping_proof proof;
     /* The partition before it was split by the initial set: each variable's block, and their
      * number. */
     int *loose_block_of, loose_count;

@@ -41,12 +41,12 @@ static void relations_clear(relations *found)
     *found = (relations){0};
 }
 
-void daex_proof_clear(daex_proof *proof)
+void daex_lumping_proof_clear(daex_lumping_proof *proof)
 {
     daex_sparse_clear(&proof->rows);
     free(proof->equation);
     free(proof->loss);
-    *proof = (daex_proof){0};
+    *proof = (daex_lumping_proof){0};
 }
 
 static daex_status measure_misses(daex_context *ctx, const daex_lumped *lumped, relations *found)
@@ -188,7 +188,7 @@ static daex_status split_by_misses(daex_context *ctx, const daex_lumped *lumped,
 
 /* `row` lists the lumped rows to keep, and is NULL for all. */
 static daex_status keep_rows(daex_context *ctx, const daex_lumped *lumped, const int *row,
-                             daex_proof *proof)
+                             daex_lumping_proof *proof)
 {
     DAEX_TRY(DAEX_NEW(ctx, proof->equation, lumped->blocks));
     for (int i = 0; i < lumped->blocks; i++)
@@ -215,7 +215,7 @@ static daex_status keep_rows(daex_context *ctx, const daex_lumped *lumped, const
 
 daex_status daex_prove_or_split(daex_context *ctx, const daex_dae *dae, const daex_sparse *starts,
                                 daex_resolvent *resolvent, daex_partition *partition,
-                                daex_proof *proof, bool *holds)
+                                daex_lumping_proof *proof, bool *holds)
 {
     *holds = true;
     if (daex_partition_is_trivial(partition))

@@ -31,7 +31,7 @@ static daex_status name_blocks(daex_context *ctx, const daex_model *model,
 }
 
 /* The columns of the proof from `first` on, one for each block, in the new variables' order. */
-static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int first,
+static daex_status take_matrix(daex_context *ctx, const daex_lumping_proof *proof, int first,
                                const int *number, daex_sparse *out)
 {
     DAEX_AUTO(daex_sparse) part = {0};
@@ -39,7 +39,7 @@ static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int f
     return daex_sparse_map_columns(ctx, &part, number, part.cols, out);
 }
 
-static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_proof *proof,
+static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_lumping_proof *proof,
                                    const int *number, daex_dae *reduced)
 {
     const int count = proof->equation ? proof->rows.rows : dae->A.rows;
@@ -179,7 +179,7 @@ static daex_status copy_rest(daex_context *ctx, const daex_model *model, daex_mo
 }
 
 daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
-                                const daex_partition *partition, const daex_proof *proof,
+                                const daex_partition *partition, const daex_lumping_proof *proof,
                                 daex_model *reduced, int *variable_of)
 {
     DAEX_OWNED int *number = NULL;

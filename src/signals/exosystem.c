@@ -1,6 +1,7 @@
 #include "signals/exosystem.h"
 
 #include "base/memory.h"
+#include "polyhedra/polyhedron.h"
 
 void daex_exosystem_clear(daex_exosystem *exosystem)
 {
@@ -60,4 +61,14 @@ void daex_exosystem_inputs(const daex_exosystem *exosystem, const double *signal
         for (int p = m->start[row]; p < m->start[row + 1]; p++)
             u[row] += m->value[p] * signals[m->column[p]];
     }
+}
+
+daex_status daex_exosystem_ranges(daex_context *ctx, const daex_exosystem *exosystem, daex_bound **range)
+{
+    DAEX_AUTO(daex_sparse) each = {0};
+    bool empty;
+    DAEX_TRY(DAEX_NEW(ctx, *range, exosystem->size));
+    DAEX_TRY(daex_sparse_identity(ctx, exosystem->size, &each));
+    DAEX_TRY(daex_polyhedron_ranges(ctx, &exosystem->bounds, &each, *range, &empty));
+    return empty ? DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds") : DAEX_OK;
 }

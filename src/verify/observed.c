@@ -137,3 +137,13 @@ daex_status daex_observed_build(daex_context *ctx, const daex_model *model,
         DAEX_TRY(observe_name(ctx, model, daex_names_at(names, k), observed));
     return DAEX_OK;
 }
+
+daex_status daex_observed_add_outputs(daex_context *ctx, const daex_model *model, daex_observed *observed)
+{
+    for (int k = 0; k < model->symbols.outputs.count; k++) {
+        const char *name = daex_names_at(&model->symbols.outputs, k);
+        if (daex_names_find(&observed->names, name, strlen(name)) < 0)
+            DAEX_TRY(observe_name(ctx, model, name, observed));
+    }
+    return DAEX_OK;
+}

@@ -12,6 +12,7 @@
 void daex_analysis_clear(daex_analysis *analysis)
 {
     free(analysis->until);
+ daex_expanded_clear(&analysis->expanded);
     daex_initial_set_clear(&analysis->start);
     daex_augmented_clear(&analysis->augmented);
 }
@@ -75,15 +76,12 @@ static void accept(pass *self, int set, int instant)
 static daex_status confirm(daex_context *ctx, pass *self, int set, const double *choice)
 {
     daex_findings *findings = self->analysis->findings;
-    const daex_dyadic_expm *expm = &self->reach.response.adjoint.expm;
+    
     DAEX_OWNED double *expected = NULL;
     DAEX_TRY(DAEX_NEW(ctx, expected, findings->observed.rows.rows));
-    for (int row = 0; row < findings->observed.rows.rows; row++)
-        expected[row] = daex_reach_value(&self->reach, row, choice);
+    
     daex_claim claim = claim_of(self, set, self->reach.response.instant);
-    claim.choice = choice;
-    claim.expected = expected;
-    claim.expm = expm->kept ? expm : NULL;
+    daex_claim_choice(&self->reach, choice, expected, &claim);
     daex_witness_clear(&findings->witness[set]);
     DAEX_TRY(daex_witness_replay(ctx, &claim, &findings->witness[set]));
     accept(self, set, claim.instant);

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    MAX_DENSE_SIZE = 3000,
+    
     MAX_SPARSE_ENTRIES = 10000000, /* of Ap and T, to go backward */
     MAX_RUNS = 64,                 /* to go forward */
     MAX_LAG_ENTRIES = 100000000,
@@ -23,7 +23,9 @@ void daex_response_clear(daex_response *response)
     daex_sparse_clear(&response->flow);
     daex_dense_clear(&response->start);
     daex_dense_clear(&response->dense_map);
-    free(response->run);
+    daex_dense_clear(&response->points);
+free(response->remainder);
+free(response->run);
     free(response->w);
     free(response->values);
     free(response->lags);
@@ -35,7 +37,7 @@ static daex_status choose_engine(daex_context *ctx, daex_response *self)
     const daex_augmented *augmented = self->augmented;
     const int runs = self->map->cols + augmented->exosystem.free;
     self->engine = DAEX_ENGINE_DENSE;
-    if (augmented->size <= MAX_DENSE_SIZE)
+    if (augmented->size <= DAEX_MAX_DENSE_ENGINE_SIZE)
         return DAEX_OK;
     double ap_entries, t_entries;
     DAEX_TRY(daex_decoupled_estimate(ctx, augmented->system, &ap_entries, &t_entries));
@@ -45,7 +47,7 @@ static daex_status choose_engine(daex_context *ctx, daex_response *self)
                             "the ODE is dense and of order %d, and the sets have %d dimensions; "
                             "verify needs an order up to %d or at most %d dimensions" DAEX_HINT
                             "give fewer variables a range, or try --reduce",
-                            augmented->order, runs - 1, MAX_DENSE_SIZE, MAX_RUNS - 1);
+                            augmented->order, runs - 1, DAEX_MAX_DENSE_ENGINE_SIZE, MAX_RUNS - 1);
     const bool thin = ap_entries <= 20.0 * augmented->order;
     const bool backward = sparse && (runs > MAX_RUNS || (thin && runs > self->rows->rows));
     self->engine = backward ? DAEX_ENGINE_BACKWARD : DAEX_ENGINE_FORWARD;
@@ -138,6 +140,38 @@ static daex_status read_forward(daex_context *ctx, daex_response *self)
     return DAEX_OK;
 }
 
+static daex_status prepare_expanded(daex_context *ctx, daex_response *self)
+{
+    const daex_expansion *e = &self->expanded->expansion;
+    DAEX_TRY(DAEX_NEW(ctx, self->remainder, e->rows));
+    return daex_dense_zero(ctx, e->rows * e->cols, DAEX_CONTROL_POINTS + 1, &self->points);
+}
+
+/* A lag is a difference of the step response, and the last one acts on the start's own v. */
+static void read_expanded(daex_response *self)
+{
+    const daex_expanded *expanded = self->expanded;
+    const daex_expansion *e = &expanded->expansion;
+    const daex_sparse *map = self->map;
+    const int constant = expanded->parameters;
+    const double time = fmin(self->instant * self->step, e->horizon);
+    double *last = daex_dense_column(&self->points, DAEX_CONTROL_POINTS);
+    daex_expansion_piece(e, time, time, self->points.value, self->remainder);
+    for (int row = 0; row < e->rows; row++, last += e->cols) {
+        const double *now = self->points.value + (size_t)row * (size_t)e->cols;
+        double *start = daex_dense_column(&self->start, row), *lag = daex_response_lag(self, self->instant, row);
+        memcpy(start, now, (size_t)map->cols * sizeof *start);
+        for (int j = 0; j < e->cols; j++)
+            start[constant] -= now[j] * expanded->middle[j];
+        for (int j = 0, i = map->rows - e->held; j < e->held; j++, i++) {
+            lag[j] = now[map->cols + j] - last[map->cols + j];
+            for (int p = map->start[i]; p < map->start[i + 1]; p++)
+                start[map->column[p]] += lag[j] * map->value[p];
+        }
+        memcpy(last, now, (size_t)e->cols * sizeof *last);
+    }
+}
+
 static bool all_moderate(const double *values, size_t count)
 {
     bool moderate = true;
@@ -156,8 +190,7 @@ static daex_status read_instant(daex_context *ctx, daex_response *self)
                          MAX_LAG_ENTRIES);
     DAEX_TRY(DAEX_RESERVE(ctx, self->lags, self->capacity, width * ((size_t)self->instant + 1)));
     if (self->engine == DAEX_ENGINE_FORWARD)
-        DAEX_TRY(read_forward(ctx, self));
-    else
+        DAEX_TRY(read_forward(ctx, self)); else if (self->engine == DAEX_ENGINE_EXPANDED) read_expanded(self); else
         read_backward(self);
     if (!all_moderate(self->start.value, (size_t)self->start.rows * (size_t)self->start.cols) ||
         !all_moderate(daex_response_lag(self, self->instant, 0), width))
@@ -170,15 +203,13 @@ static daex_status read_instant(daex_context *ctx, daex_response *self)
 
 daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augmented,
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
-                                double horizon, daex_engine engine, daex_response *response)
+                                double horizon, daex_engine_choice engine, daex_response *response)
 {
     *response = (daex_response){
-        .augmented = augmented, .map = &start->map, .rows = rows, .engine = engine, .step = step};
-    if (engine == DAEX_ENGINE_AUTO)
+        .augmented = augmented, .map = &start->map, .rows = rows, .engine = engine.engine, .expanded = engine.expanded, .step = step}; if (engine.engine == DAEX_ENGINE_AUTO)
         DAEX_TRY(choose_engine(ctx, response));
     DAEX_TRY(daex_dense_zero(ctx, start->map.cols, rows->rows, &response->start));
-    DAEX_TRY(response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response)
-                                                     : prepare_backward(ctx, response, horizon));
+    DAEX_TRY(response->engine == DAEX_ENGINE_EXPANDED ? prepare_expanded(ctx, response) : response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response) : prepare_backward(ctx, response, horizon));
     return read_instant(ctx, response);
 }
 
@@ -190,7 +221,7 @@ daex_status daex_response_advance(daex_context *ctx, daex_response *response)
     for (int row = 0; row < rows->cols; row++) /* an earlier v is another signal */
         memset(daex_dense_column(rows, row) + response->augmented->size - free, 0,
                (size_t)free * sizeof *rows->value);
-    if (response->engine != DAEX_ENGINE_FORWARD)
+    if (response->engine == DAEX_ENGINE_DENSE || response->engine == DAEX_ENGINE_BACKWARD)
         DAEX_TRY(daex_adjoint_advance(ctx, &response->adjoint));
     for (int j = 0; j < response->runs; j++)
         DAEX_TRY(daex_propagator_hold(ctx, response->run[j], response->instant, response->step,

@@ -10,13 +10,24 @@
 #include "integrate/adjoint.h"
 #include "integrate/propagator.h"
 #include "linalg/dense.h"
+#include "verify/expanded.h"
 
 typedef enum daex_engine {
     DAEX_ENGINE_AUTO,
     DAEX_ENGINE_DENSE,    /* the rows go backward through a dense exponential */
     DAEX_ENGINE_BACKWARD, /* the rows go backward through the sparse ODE, by Radau */
     DAEX_ENGINE_FORWARD,  /* each parameter and free signal goes forward through the DAE */
+DAEX_ENGINE_EXPANDED, /* an expansion over the whole horizon is read at each instant */
 } daex_engine;
+
+typedef struct daex_engine_choice {
+daex_engine engine;
+const daex_expanded *expanded; /* for that engine: of the same rows, with no signal set aside */
+} daex_engine_choice;
+
+enum {
+DAEX_MAX_DENSE_ENGINE_SIZE = 3000
+};
 
 typedef struct daex_response {
     int instant;
@@ -32,8 +43,11 @@ typedef struct daex_response {
     daex_sparse flow;     /* over the same */
     daex_dense dense_map; /* unset if the map is sparse */
 
-    daex_propagator *
-        *run; /* to go forward: for each parameter, the constant, and each free signal */
+    const daex_expanded *expanded;
+ daex_dense points; /* its control points now, and in one more column those of the last instant */
+ daex_remainder *remainder;
+
+ daex_propagator **run; /* to go forward: for each parameter, the constant, and each free signal */
     int runs;
     double step;
     double *w, *values; /* room for the signals, and for the symbols and the constant */
@@ -45,7 +59,7 @@ void daex_response_clear(daex_response *response);
  * `horizon`. */
 daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augmented,
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
-                                double horizon, daex_engine engine, daex_response *response);
+                                double horizon, daex_engine_choice engine, daex_response *response);
 daex_status daex_response_advance(daex_context *ctx, daex_response *response);
 /* Rewrites rows like the adjoint's over (p, 1); `out` has its shape. */
 void daex_response_on_start(const daex_response *response, const daex_dense *rows, daex_dense *out);

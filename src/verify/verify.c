@@ -18,20 +18,6 @@ enum {
  * of input-history LPs. Those grow with the square of the steps. */
 static const double MOST_PASS_WORK = 4e9, MOST_PASS_STAGES = 5e5;
 
-void daex_verification_free(daex_verification *verification)
-{
-    daex_findings *self = (daex_findings *)verification;
-    if (!self)
-        return;
-    for (int k = 0; self->witness && k < self->summary.count; k++)
-        daex_witness_clear(&self->witness[k]);
-    daex_observed_clear(&self->observed);
-    daex_reach_plot_clear(&self->plot);
-    free(self->witness);
-    free(self->results);
-    free(self);
-}
-
 /* time / 10^power, in decimal so that the instants are round numbers. */
 static double shifted(double time, int power)
 {
@@ -48,10 +34,7 @@ static daex_status choose_grid(daex_context *ctx, const daex_model *model,
 {
     const double horizon = options->horizon != 0 ? options->horizon : model->spec.horizon;
     const double step = options->step != 0 ? options->step : model->spec.step;
-    if (horizon == 0)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
-                            "the model has no horizon" DAEX_HINT
-                            "add a line such as `horizon 10`, or give --horizon");
+    
     const double usual = shifted(horizon, (int)lround(log10(DAEX_FEWEST_CHOSEN_STEPS)));
     DAEX_TRY(daex_grid_make(ctx, horizon, step != 0 ? step : usual, grid));
     if (grid->steps - horizon / grid->step <= DAEX_WHOLE_STEPS)
@@ -61,26 +44,6 @@ static daex_status choose_grid(daex_context *ctx, const daex_model *model,
     daex_report(ctx, DAEX_WARNING, model->dae->place,
                 "the horizon is no whole number of steps: the last instant is t = %s",
                 daex_numeral_of(grid->horizon).text);
-    return DAEX_OK;
-}
-
-static daex_status refuse_what_it_cannot(daex_context *ctx, const daex_model *model, bool plot)
-{
-    if (model->dae->terms.text.count > 0)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->terms.term[0].place,
-                            "verify cannot decide a model with the nonlinear term %s" DAEX_HINT
-                            "convert it for CORA or Flow*, or simulate it",
-                            daex_names_at(&model->dae->terms.text, 0));
-    if (model->spec.unsafe_names.count == 0 && !plot)
-        return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->place,
-                            "the model has no unsafe set to verify" DAEX_HINT "%s",
-                            model->spec.bare ? "load it from a .dae file that states its sets"
-                                             : "add a line such as `unsafe NAME: x >= 1`");
-    if (model->approximation)
-        daex_report(
-            ctx, DAEX_WARNING, model->dae->place,
-            "this model is approximate (%s): a verdict on it is no proof about the original",
-            model->approximation);
     return DAEX_OK;
 }
 
@@ -217,28 +180,35 @@ static daex_status run_passes(daex_context *ctx, daex_analysis *self, bool state
     return DAEX_OK;
 }
 
+/* A large symmetric ODE is expanded once, which takes no factors. */
+static daex_status try_expansion(daex_context *ctx, daex_analysis *self)
+{
+    const bool asked = self->engine.engine == DAEX_ENGINE_EXPANDED;
+    const bool suits = self->augmented.size > DAEX_MAX_DENSE_ENGINE_SIZE && daex_decoupled_is_explicit(self->augmented.system);
+    if (!asked && !(self->engine.engine == DAEX_ENGINE_AUTO && suits))
+        return DAEX_OK;
+    const daex_expanded_request request = {&self->augmented, &self->start, &self->findings->observed.rows, .horizon = self->horizon, .symmetric_only = !asked};
+    const daex_status status = daex_expanded_build(ctx, &request, &self->expanded);
+    if (status == DAEX_OK)
+        self->engine = (daex_engine_choice){DAEX_ENGINE_EXPANDED, &self->expanded};
+    return status == DAEX_LIMIT && !asked ? DAEX_OK : status;
+}
+
 static daex_status analyse(daex_context *ctx, const daex_system *system,
                            const daex_verify_options *options, daex_engine engine,
-                           daex_findings *findings)
-{
-    const daex_model *model = findings->model = system->model;
-    const int sets = findings->summary.count = model->spec.unsafe_names.count;
-    const bool plot = options->plot || (options->phase[0] && options->phase[1]);
-    DAEX_AUTO(daex_analysis) self = {.findings = findings, .engine = engine};
-    DAEX_TRY(refuse_what_it_cannot(ctx, model, plot));
-    DAEX_TRY(choose_grid(ctx, model, options, &findings->grid));
-    self.horizon = findings->grid.horizon;
-    DAEX_TRY(DAEX_NEW(ctx, findings->results, sets));
-    DAEX_TRY(DAEX_NEW(ctx, findings->witness, sets));
-    findings->summary.results = findings->results;
-    for (int k = 0; k < sets; k++)
-        findings->results[k].name = daex_names_at(&model->spec.unsafe_names, k);
-    daex_progress(ctx, "consistency", 0);
-    DAEX_TRY(daex_observed_build(ctx, model, options->phase, &findings->observed));
+                           daex_findings **result) {
+const daex_model *model = system->model;
+const bool plot = options->plot || (options->phase[0] && options->phase[1]);
+DAEX_TRY(daex_refuse_undecidable(ctx, model, "verify", options->horizon, plot));
+DAEX_TRY(daex_findings_new(ctx, model, options->phase, result));
+DAEX_TRY(choose_grid(ctx, model, options, &(*result)->grid));
+DAEX_AUTO(daex_analysis) self = {*result, .engine.engine = engine, .horizon = (*result)->grid.horizon};
+daex_progress(ctx, "consistency", 0);
     DAEX_TRY(daex_augmented_build(ctx, system->decoupled, &model->spec, &self.augmented));
     DAEX_TRY(daex_initial_set_build_for_reach(ctx, &self.augmented, &model->spec, self.horizon,
                                               &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
+DAEX_TRY(try_expansion(ctx, &self));
     /* With no free signal, the inputs that `assume` allows are all followed exactly. */
     self.own_signals = daex_has_own_signals(model) && self.augmented.exosystem.free > 0;
     return run_passes(ctx, &self, options->step != 0 || model->spec.step != 0, plot);
@@ -251,13 +221,13 @@ daex_status daex_verify_by(daex_context *ctx, const daex_system *system,
     static const daex_verify_options defaults = {0};
     daex_findings *findings = NULL;
     *verification = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, findings, 1));
+    
     const daex_status status =
-        analyse(ctx, system, options ? options : &defaults, engine, findings);
+        analyse(ctx, system, options ? options : &defaults, engine, &findings);
     if (status == DAEX_OK)
         *verification = &findings->summary;
     else
-        daex_verification_free(&findings->summary);
+        daex_verification_free(findings ? &findings->summary : NULL);
     return status;
 }
 

@@ -40,6 +40,17 @@ void daex_witness_clear(daex_witness *witness)
     witness->observed = NULL;
 }
 
+void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected, daex_claim *claim)
+{
+    const daex_response *response = &reach->response;
+    for (int row = 0; row < claim->observed->rows.rows; row++)
+        expected[row] = daex_reach_value(reach, row, choice);
+    claim->choice = choice;
+    claim->expected = expected;
+    claim->expm = response->adjoint.expm.kept ? &response->adjoint.expm : NULL;
+    claim->symmetric = response->expanded && response->expanded->expansion.method == DAEX_BY_CHEBYSHEV;
+}
+
 static daex_status choose_variables(daex_context *ctx, const daex_claim *claim,
                                     daex_recording *trace)
 {
@@ -236,7 +247,7 @@ static daex_status judge_end(daex_context *ctx, const replay *self, double *dept
                : reject(ctx, self, unsafe->place, "differs from the search", gap);
 }
 
-/* By the exponential if there is one, and else by Radau on the DAE. */
+/* By the exponential if there is one, and else on the DAE: by Radau, unless its factors can be spared. */
 static daex_status begin_run(daex_context *ctx, replay *self, const daex_dyadic_expm *expm)
 {
     const daex_claim *claim = self->claim;
@@ -247,8 +258,8 @@ static daex_status begin_run(daex_context *ctx, replay *self, const daex_dyadic_
     xi[augmented->size] = 1;
     const double *w = xi + augmented->order;
     daex_propagator_free_at(&self->run);
-    DAEX_TRY(expm ? daex_exponential_with(ctx, augmented, expm, xi, w, &self->run)
-                  : daex_radau_on_dae_new(ctx, augmented, claim->grid.step, xi, w, &self->run));
+    const bool plain = claim->symmetric && daex_decoupled_is_explicit(augmented->system);
+DAEX_TRY(expm ? daex_exponential_with(ctx, augmented, expm, xi, w, &self->run) : plain ? daex_chebyshev_new(ctx, augmented, xi, w, &self->run) : daex_radau_on_dae_new(ctx, augmented, claim->grid.step, xi, w, &self->run));
     return daex_propagator_read(ctx, self->run, self->values);
 }
 

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/output.h"
 #include "write/csv.h"
+#include "prove/proof.h"
 
 #include <string.h>
 
@@ -71,7 +72,7 @@ daex_status daex_verification_save(daex_context *ctx, const daex_verification *v
     if (files && files->plot) {
         if (!findings->plot.time)
             return DAEX_FAIL(ctx, DAEX_BAD_INPUT,
-                             "a plot needs daex_verify's option plot or phase");
+                             "a plot needs %s", findings->decision ? "daex_prove's option plot" : "daex_verify's option plot or phase");
         FILE *stream;
         DAEX_TRY(open_output(ctx, findings->model, &outputs, files->plot, &stream));
         DAEX_TRY(daex_findings_plot(ctx, findings, stream));
@@ -79,4 +80,9 @@ daex_status daex_verification_save(daex_context *ctx, const daex_verification *v
     if (files && files->trace)
         DAEX_TRY(write_traces(ctx, &outputs, files->trace, findings));
     return daex_outputs_commit(ctx, &outputs);
+}
+
+daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof, const daex_verification_files *files)
+{
+    return daex_verification_save(ctx, &((const daex_proof_record *)proof)->findings->summary, files);
 }

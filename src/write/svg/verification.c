@@ -3,6 +3,7 @@
 #include "base/output.h"
 #include "write/svg/plot.h"
 #include "write/svg/results.h"
+#include "base/digits.h"
 
 #include <math.h>
 
@@ -42,6 +43,26 @@ static bool has_finer_witness(const daex_findings *findings)
     return finer;
 }
 
+static const char *verdict_of(const daex_findings *findings, int set)
+{
+    if (findings->results[set].unsafe)
+        return "reached at t = ";
+    return findings->decision && findings->decision[set].verdict == DAEX_UNKNOWN ? "undecided" : "not reached";
+}
+
+static void describe_bands(const daex_findings *findings, daex_text *note)
+{
+    if (findings->decision) {
+        daex_text_add(note, "An enclosure of all reachable values, at all times.");
+        return;
+    }
+    daex_text_addf(note, "Reachable values at %d instants, ", findings->grid.steps + 1);
+    daex_text_add_number(note, findings->grid.step);
+    daex_text_add(note, " apart.");
+    if (findings->plot.stride > 1)
+        daex_text_addf(note, " One in %d is drawn.", findings->plot.stride);
+}
+
 static daex_status write_labels(daex_context *ctx, drawing *self)
 {
     const daex_findings *findings = self->findings;
@@ -58,17 +79,11 @@ static daex_status write_labels(daex_context *ctx, drawing *self)
         if (k > 3)
             continue;
         daex_text_addf(&self->title, "%s%s %s", k ? ", " : ": ", k == 3 ? "..." : name,
-                       k == 3           ? ""
-                       : result->unsafe ? "reached at t = "
-                                        : "not reached");
+                       k == 3 ? "" : verdict_of(findings, k));
         if (result->unsafe && k < 3)
-            daex_text_add_number(&self->title, result->time);
+            daex_text_add_number(&self->title, findings->decision ? daex_round_to_digits(result->time, 6) : result->time);
     }
-    daex_text_addf(&self->note, "Reachable values at %d instants, ", findings->grid.steps + 1);
-    daex_text_add_number(&self->note, findings->grid.step);
-    daex_text_add(&self->note, " apart.");
-    if (findings->plot.stride > 1)
-        daex_text_addf(&self->note, " One in %d is drawn.", findings->plot.stride);
+    describe_bands(findings, &self->note);
     if (has_finer_witness(findings))
         daex_text_add(&self->note, " A witness has a finer step, and may leave the band.");
     if (model->approximation)

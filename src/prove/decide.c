@@ -1,0 +1,150 @@
+/* One unsafe set: the search goes on until its bound is below 0 everywhere, or a witness is found. */
+#include "base/memory.h"
+#include "prove/proof.h"
+#include "prove/search.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    MOST_ROUNDS = 2000,
+    MOST_ATTEMPTS = 4, /* at a witness */
+    PATIENCE = 3,      /* rounds that a shallow violation gets to become a deep one */
+    POLISHING = 6,     /* rounds after a proof, to bring its margin near the true one */
+};
+static const double FAIR_MARGIN = 0.9, POLISHING_WORK = 3e8;
+
+typedef struct question {
+    daex_findings *findings;
+    int set, sides;
+    daex_side_of_set *side;
+    daex_search search;
+    double reached; /* the greatest depth that is known to be */
+    double tried;   /* the promise of the last witness that was not found */
+    int attempts, waited;
+} question;
+
+static void question_clear(question *self)
+{
+    daex_search_clear(&self->search);
+    free(self->side);
+}
+
+/* Whether every trajectory keeps a row at this value, to within its error, up to the last interval. */
+static bool stays_at(const daex_mesh *mesh, const daex_interval *last, int row, double value)
+{
+    bool stays = last->size[row] <= fabs(value) + last->error[row];
+    for (const daex_interval *own = mesh->interval; stays && own <= last; own++)
+        stays = fabs(daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters] - value) <= last->error[row];
+    return stays;
+}
+
+static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bound window, question *self)
+{
+    const daex_observed *observed = &self->findings->observed;
+    const daex_constraints *set = &self->findings->model->spec.unsafe[self->set].constraints;
+    const daex_interval *last = mesh->interval + mesh->count - 1;
+    while (last > mesh->interval && last->to > window.upper)
+        last--;
+    DAEX_TRY(DAEX_NEW(ctx, self->side, 2 * (size_t)set->matrix.rows));
+    for (int end = 0; end < 2 * set->matrix.rows; end++) {
+        const daex_bound bound = set->bound[end / 2];
+        const int at = observed->first[self->set] + end / 2, row = observed->row[at];
+        const double level = end % 2 ? -bound.upper : bound.lower, factor = end % 2 ? -observed->factor[at] : observed->factor[at];
+        if (level == -INFINITY)
+            continue;
+        const double size = fabs(factor) * last->size[row], error = fabs(factor) * last->error[row];
+        const double scale = isfinite(size + error) && size + error + fabs(level) > 0 ? size + error + fabs(level) : 1;
+        const bool gives = (stays_at(mesh, last, row, level / factor) || bound.lower == bound.upper) && isfinite(error);
+        self->side[self->sides++] = (daex_side_of_set){row, factor, level, scale, gives ? error + DAEX_AGREEMENT * scale : 0};
+    }
+    return DAEX_OK;
+}
+
+/* The first end with half of the greatest promise: an early witness needs few steps. */
+static int most_promising(const daex_search *search)
+{
+    double greatest = 0;
+    int first = 0;
+    for (int i = 0; i < search->problem->mesh.count; i++)
+        greatest = fmax(greatest, search->depths[i].promise);
+    while (search->depths[first].promise < greatest / 2 || search->depths[first].promise <= 0)
+        first++;
+    return first;
+}
+
+/* Follows up a positive estimate. *news: the depths have changed, or the set has been reached. */
+static daex_status follow_up(daex_context *ctx, question *self, bool urgent, bool *news)
+{
+    daex_search *search = &self->search;
+    const int i = most_promising(search);
+    const daex_depths *own = &search->depths[i];
+    *news = own->examined == INFINITY && !daex_search_is_exact(search);
+    if (*news)
+        return daex_search_examine(ctx, search, i);
+    self->reached = fmax(self->reached, daex_search_is_exact(search) ? search->estimate : own->estimate);
+    const bool ripe = urgent || 4 * search->estimate >= search->upper || self->waited++ >= PATIENCE;
+    if (!ripe || own->promise <= 2 * self->tried || self->attempts >= MOST_ATTEMPTS)
+        return DAEX_OK;
+    const double time = search->problem->mesh.interval[i].to;
+    DAEX_TRY(daex_find_violation(ctx, search->problem, self->side, self->sides, self->findings, self->set, time));
+    *news = time == 0 || self->findings->results[self->set].unsafe;
+    search->skips_start |= time == 0;
+    self->attempts += time > 0;
+    self->tried = time > 0 ? own->promise : self->tried;
+    return DAEX_OK;
+}
+
+/* *upper is the least bound that was found. */
+static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
+{
+    daex_search *search = &self->search;
+    double target = -INFINITY, most_work = DAEX_MOST_SEARCH_WORK;
+    bool stuck = false;
+    for (int round = 0, polished = 0; round < MOST_ROUNDS; round++) {
+        const double work = daex_search_work(search);
+        daex_progress(ctx, "prove", fmin(1, work / DAEX_MOST_SEARCH_WORK));
+        DAEX_TRY(daex_search_bound(ctx, search, fmax(target, -DBL_MAX)));
+        if (*upper >= 0 && search->upper < 0)
+            most_work = work + POLISHING_WORK;
+        *upper = fmin(*upper, search->upper);
+        target = fmin(-DBL_MIN, FAIR_MARGIN * search->estimate);
+        if (daex_search_is_exact(search))
+            self->reached = fmax(self->reached, search->estimate);
+        stuck |= work > most_work;
+        if (*upper < 0 && (*upper <= target || stuck || polished++ >= POLISHING))
+            break;
+        bool news = false, changed = false;
+        if (*upper >= 0 && search->estimate > 0 && work <= 2 * most_work)
+            DAEX_TRY(follow_up(ctx, self, stuck, &news));
+        if (self->findings->results[self->set].unsafe || (stuck && !news))
+            break;
+        if (news)
+            continue;
+        DAEX_TRY(daex_search_refine(ctx, search, target, &changed));
+        stuck = !changed;
+    }
+    return DAEX_OK;
+}
+
+daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set, daex_decision *decision)
+{
+    const daex_bound window = daex_unsafe_window(&findings->model->spec.unsafe[set]);
+    const daex_safety *found = &findings->results[set];
+    DAEX_AUTO(question) self = {findings, set, .reached = -INFINITY};
+    DAEX_TRY(list_sides(ctx, &problem->mesh, window, &self));
+    DAEX_TRY(daex_search_begin(ctx, problem, self.side, self.sides, window, &self.search));
+    double upper = INFINITY, scale = self.sides > 0 ? INFINITY : 1;
+    DAEX_TRY(run_rounds(ctx, &self, &upper));
+    for (int i = 0; i < self.sides; i++)
+        scale = fmin(scale, self.side[i].scale);
+    *decision = (daex_decision){
+        .name = found->name,
+        .verdict = found->unsafe ? DAEX_UNSAFE : upper < 0 ? DAEX_SAFE : DAEX_UNKNOWN,
+        .least_margin = -upper * scale,
+        .most_margin = -self.reached * scale,
+        .time = found->time,
+        .witness = found->witness,
+    };
+    return DAEX_OK;
+}
