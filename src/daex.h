@@ -398,11 +398,13 @@ typedef struct daex_proof {
     int range_count;
 } daex_proof;
 
-/* Decides each unsafe set for all times up to the horizon, and every input that `assume` allows. The
- * system must outlive the result. */
-DAEX_API daex_status daex_prove(daex_context *ctx, const daex_system *system, const daex_prove_options *options, daex_proof **proof);
+/* Decides each unsafe set for all times up to the horizon, and every input that `assume` allows.
+ * The system must outlive the result. */
+DAEX_API daex_status daex_prove(daex_context *ctx, const daex_system *system,
+                                const daex_prove_options *options, daex_proof **proof);
 DAEX_API void daex_proof_free(daex_proof *proof);
-DAEX_API daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof, const daex_verification_files *files);
+DAEX_API daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof,
+                                     const daex_verification_files *files);
 
 /* ---- Examples: the benchmark models ---- */
 

@@ -44,7 +44,8 @@ static daex_status put_result(cli_call *call, const daex_check_result *result)
     CLI_TRY(cli_put(call, "ranges", cli_json_ranges(result->ranges, result->range_count, false)));
     CLI_TRY(cli_put(call, "conflict", json_lines(result->conflict, result->conflict_count)));
     CLI_TRY(cli_put(call, "violated", json_strings(result->violated, result->violated_count)));
-    CLI_TRY(cli_put(call, "nearest", cli_json_ranges(result->nearest, result->nearest_count, true)));
+    CLI_TRY(
+        cli_put(call, "nearest", cli_json_ranges(result->nearest, result->nearest_count, true)));
     CLI_TRY(cli_put(call, "rounding", json_boolean(result->rounding)));
     return cli_put(call, "unbounded", json_strings(result->unbounded, result->unbounded_count));
 }

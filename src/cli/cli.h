@@ -47,9 +47,9 @@ struct cli_call {
     daex_model *model; /* main frees these two */
     daex_system *system;
 
-    json_t *result;      /* the object that --json prints */
+    json_t *result;         /* the object that --json prints */
     bool negative, unknown; /* the verdict, for exit status 1 or else 3 */
-    char complaint[512]; /* an error of the command's own, not the library's */
+    char complaint[512];    /* an error of the command's own, not the library's */
 };
 
 extern const cli_command cli_info, cli_check, cli_convert, cli_decouple, cli_reduce, cli_simulate,

@@ -15,7 +15,7 @@ typedef enum exit_status {
 
 static const cli_command *const commands[] = {&cli_info,     &cli_check,  &cli_convert,
                                               &cli_decouple, &cli_reduce, &cli_simulate,
-                                              &cli_verify, &cli_prove,   &cli_example};
+                                              &cli_verify,   &cli_prove,  &cli_example};
 enum {
     COMMANDS = sizeof commands / sizeof commands[0]
 };

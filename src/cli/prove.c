@@ -10,7 +10,8 @@ enum {
     MARGIN_DIGITS = 3,
 };
 
-static const char *const VERDICTS[] = {[DAEX_UNKNOWN] = "unknown", [DAEX_SAFE] = "safe", [DAEX_UNSAFE] = "unsafe"};
+static const char *const VERDICTS[] = {
+    [DAEX_UNKNOWN] = "unknown", [DAEX_SAFE] = "safe", [DAEX_UNSAFE] = "unsafe"};
 
 typedef struct numeral {
     char text[32];
@@ -32,8 +33,10 @@ static json_t *json_result(const daex_decision *result)
     json_t *name = cli_json_string(result->name);
     const char *verdict = VERDICTS[result->verdict];
     if (result->verdict == DAEX_UNSAFE)
-        return json_pack("{so ss sf so}", "name", name, "verdict", verdict, "time", result->time, "witness", cli_json_witness(&result->witness));
-    return json_pack("{so ss sn s[oo]}", "name", name, "verdict", verdict, "time", "margin", cli_json_number(result->least_margin), cli_json_number(result->most_margin));
+        return json_pack("{so ss sf so}", "name", name, "verdict", verdict, "time", result->time,
+                         "witness", cli_json_witness(&result->witness));
+    return json_pack("{so ss sn s[oo]}", "name", name, "verdict", verdict, "time", "margin",
+                     cli_json_number(result->least_margin), cli_json_number(result->most_margin));
 }
 
 static daex_status put_results(cli_call *call, const daex_proof *proof)
@@ -43,7 +46,9 @@ static daex_status put_results(cli_call *call, const daex_proof *proof)
     for (int k = 0; k < proof->count; k++)
         CLI_TRY(cli_append(call, results, json_result(&proof->results[k])));
     CLI_TRY(cli_put(call, "horizon", json_real(proof->horizon)));
-    return proof->ranges ? cli_put(call, "ranges", cli_json_ranges(proof->ranges, proof->range_count, false)) : DAEX_OK;
+    return proof->ranges
+               ? cli_put(call, "ranges", cli_json_ranges(proof->ranges, proof->range_count, false))
+               : DAEX_OK;
 }
 
 static void print_result(const cli_call *call, const daex_decision *result, double horizon)
@@ -51,13 +56,16 @@ static void print_result(const cli_call *call, const daex_decision *result, doub
     const numeral least = rounded(result->least_margin, MARGIN_DIGITS, FE_DOWNWARD);
     cli_print(call, "%s%s%s", result->name, *result->name ? ": " : "", VERDICTS[result->verdict]);
     if (result->verdict == DAEX_UNSAFE) {
-        cli_print(call, " at t = %.*g, by a witness replayed on the DAE\n", TIME_DIGITS, result->time);
+        cli_print(call, " at t = %.*g, by a witness replayed on the DAE\n", TIME_DIGITS,
+                  result->time);
         cli_print_witness(call, &result->witness, TIME_DIGITS);
     } else if (result->verdict == DAEX_UNKNOWN) {
-        cli_print(call, "; its margin is between %s and %s%s\n", least.text, rounded(result->most_margin, MARGIN_DIGITS, FE_UPWARD).text,
+        cli_print(call, "; its margin is between %s and %s%s\n", least.text,
+                  rounded(result->most_margin, MARGIN_DIGITS, FE_UPWARD).text,
                   result->most_margin < 0 ? ", but no witness was found" : "");
     } else if (isfinite(result->least_margin)) {
-        cli_print(call, " at all times up to %.12g, by a margin of at least %s\n", horizon, least.text);
+        cli_print(call, " at all times up to %.12g, by a margin of at least %s\n", horizon,
+                  least.text);
     } else {
         cli_print(call, " at all times up to %.12g\n", horizon);
     }
@@ -71,8 +79,11 @@ static void print_results(const cli_call *call, const daex_proof *proof, double 
         return;
     const int digits = (int)fmin(15, 3 - log10(tolerance));
     cli_print(call, "from t = 0 to %.12g:\n", proof->horizon);
-    for (const daex_named_range *range = proof->ranges; range < proof->ranges + proof->range_count; range++)
-        cli_print(call, "  %s in [%s, %s]\n", range->name, rounded(range->lower, digits, FE_DOWNWARD).text, rounded(range->upper, digits, FE_UPWARD).text);
+    for (const daex_named_range *range = proof->ranges; range < proof->ranges + proof->range_count;
+         range++)
+        cli_print(call, "  %s in [%s, %s]\n", range->name,
+                  rounded(range->lower, digits, FE_DOWNWARD).text,
+                  rounded(range->upper, digits, FE_UPWARD).text);
 }
 
 static daex_status run(cli_call *call)
@@ -108,4 +119,5 @@ static const cli_option options[] = {
 };
 
 const cli_command cli_prove = {"prove", "MODEL [--ranges TOL] [--plot OUT.svg] [--trace OUT.csv]",
-                               "Decide whether an unsafe set is reached at any time, by any input", options, run};
+                               "Decide whether an unsafe set is reached at any time, by any input",
+                               options, run};

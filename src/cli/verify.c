@@ -4,15 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-
-
 static json_t *json_result(const daex_safety *result)
 {
-    
+
     if (!result->unsafe)
         return json_pack("{so ss sn}", "name", cli_json_string(result->name), "verdict", "safe",
                          "time");
-    return json_pack("{so ss sf so}", "name", cli_json_string(result->name), "verdict", "unsafe", "time", result->time, "witness", cli_json_witness(&result->witness));
+    return json_pack("{so ss sf so}", "name", cli_json_string(result->name), "verdict", "unsafe",
+                     "time", result->time, "witness", cli_json_witness(&result->witness));
 }
 
 static daex_status put_results(cli_call *call, const daex_verification *verification)
@@ -40,10 +39,11 @@ static void print_results(const cli_call *call, const daex_verification *verific
         cli_print_witness(call, &result->witness, 12);
     }
     if (any_safe)
-        cli_print(call,
-                  "The instants are %.12g apart, from 0 to %.12g, with free inputs held over each "
-                  "step.\nNothing is proved of the times between them; daex prove decides those too.\n",
-                  verification->step, verification->step * verification->steps);
+        cli_print(
+            call,
+            "The instants are %.12g apart, from 0 to %.12g, with free inputs held over each "
+            "step.\nNothing is proved of the times between them; daex prove decides those too.\n",
+            verification->step, verification->step * verification->steps);
 }
 
 static daex_status verify(cli_call *call, const daex_verify_options *options)

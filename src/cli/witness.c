@@ -14,7 +14,8 @@ static json_t *json_row(const daex_trajectory *witness, int row)
 {
     json_t *object = json_object();
     for (int k = 0; object && k < witness->columns; k++)
-        if (json_object_set_new(object, witness->names[k], cli_json_number(row_of(witness, row)[k]))) {
+        if (json_object_set_new(object, witness->names[k],
+                                cli_json_number(row_of(witness, row)[k]))) {
             json_decref(object);
             return NULL;
         }
@@ -23,14 +24,16 @@ static json_t *json_row(const daex_trajectory *witness, int row)
 
 json_t *cli_json_witness(const daex_trajectory *witness)
 {
-    return json_pack("{so so}", "start", json_row(witness, 0), "end", json_row(witness, witness->rows - 1));
+    return json_pack("{so so}", "start", json_row(witness, 0), "end",
+                     json_row(witness, witness->rows - 1));
 }
 
 static void print_row(const cli_call *call, const daex_trajectory *witness, int row, int digits)
 {
     cli_print(call, "  at t = %.*g:", digits, witness->time[row]);
     for (int k = 0; k < witness->columns; k++)
-        cli_print(call, "%s %s = %.6g", k ? "," : "", witness->names[k], row_of(witness, row)[k] + 0.0);
+        cli_print(call, "%s %s = %.6g", k ? "," : "", witness->names[k],
+                  row_of(witness, row)[k] + 0.0);
     cli_print(call, "\n");
 }
 

@@ -66,8 +66,8 @@ daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system,
 /* The explicit matrices. T is variables x order, and Bp is order x excitations. */
 typedef struct daex_explicit {
     daex_sparse Ap, Bp, T;
- double residual; /* that they leave in the equations */
- double error; /* the share by which their response may differ from the DAE's */
+    double residual; /* that they leave in the equations */
+    double error;    /* the share by which their response may differ from the DAE's */
 } daex_explicit;
 
 void daex_explicit_clear(daex_explicit *form);

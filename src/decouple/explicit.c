@@ -6,9 +6,9 @@
 static const double MOST_CLEANED = 4e4;
 enum {
     SAMPLED_COLUMNS = 32,
-/* Past this order an explicit ODE is not compared with itself: its entries are rounded once, and the
- * comparison would factor what may be a grid in three dimensions. */
-MOST_COMPARED_ORDER = 500,
+    /* Past this order an explicit ODE is not compared with itself: its entries are rounded once,
+     * and the comparison would factor what may be a grid in three dimensions. */
+    MOST_COMPARED_ORDER = 500,
 };
 
 typedef struct columns {
@@ -30,7 +30,7 @@ void daex_explicit_clear(daex_explicit *form)
 
 bool daex_decoupled_is_explicit(const daex_decoupled *system)
 {
-return system->summary.index == 0 && system->dae->E.entries == system->size;
+    return system->summary.index == 0 && system->dae->E.entries == system->size;
 }
 
 static daex_status build(daex_context *ctx, const daex_decoupled *system, bool clean,
@@ -63,10 +63,11 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
                             "rank decision, and --rank-tol forces them",
                             residual);
     daex_response_report report = {0};
-if (system->size <= MOST_COMPARED_ORDER || !daex_decoupled_is_explicit(system))
-DAEX_TRY(daex_response_check(ctx, system, form, horizon, &report));
-form->residual = residual;
-form->error = fmax(report.inherent.error, daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR));
+    if (system->size <= MOST_COMPARED_ORDER || !daex_decoupled_is_explicit(system))
+        DAEX_TRY(daex_response_check(ctx, system, form, horizon, &report));
+    form->residual = residual;
+    form->error = fmax(report.inherent.error,
+                       daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR));
     if (report.own.error > 0)
         return DAEX_FAIL_AT(
             ctx, DAEX_UNDECIDED, system->dae->place,

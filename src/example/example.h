@@ -13,6 +13,6 @@ typedef struct daex_generator {
 } daex_generator;
 
 extern const daex_generator daex_damped_mass_generator, daex_stokes_generator, daex_htree_generator,
-    daex_mesh_generator, daex_pipeline_generator;
+    daex_mesh_generator, daex_pipeline_generator, daex_heat3d_generator, daex_beam_generator;
 
 #endif

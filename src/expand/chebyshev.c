@@ -1,10 +1,11 @@
 /* A large symmetric flow A, as of heat or of an RC network, through a small diagonal one.
  *
- * Let p interpolate exp(t x) at K Chebyshev nodes x_j of an interval that holds the eigenvalues. Then
- * c p(A) b = sum of r_j exp(t x_j), where the r_j are a cosine transform of the moments c T_k(A) b.
- * They do not depend on t, and take K products with A. For an interval of length 2 z / horizon, the
- * coefficients from T_K on sum to less than 2 exp(-K^2 / (2 z + 2 K / 3)), so K grows only as the
- * root of the stiffness. Each row gets K states of its own, which the signals drive as before. */
+ * Let p interpolate exp(t x) at K Chebyshev nodes x_j of an interval that holds the eigenvalues.
+ * Then c p(A) b = sum of r_j exp(t x_j), where the r_j are a cosine transform of the moments c
+ * T_k(A) b. They do not depend on t, and take K products with A. For an interval of length 2 z /
+ * horizon, the coefficients from T_K on sum to less than 2 exp(-K^2 / (2 z + 2 K / 3)), so K grows
+ * only as the root of the stiffness. Each row gets K states of its own, which the signals drive as
+ * before. */
 #include "base/memory.h"
 #include "expand/expansion.h"
 
@@ -18,8 +19,9 @@ enum {
 typedef struct reduction {
     const daex_linear_system *system;
     daex_sparse a, transposed;
-    daex_sparse sources; /* over the states: a row for each start, and then for each signal's forcing */
-    double *scale;       /* the diagonal that makes A symmetric */
+    daex_sparse
+        sources;   /* over the states: a row for each start, and then for each signal's forcing */
+    double *scale; /* the diagonal that makes A symmetric */
     double lowest, highest;
     int nodes;
     daex_sparse flow, rows, row_terms, starts;
@@ -27,7 +29,8 @@ typedef struct reduction {
 
 static void reduction_clear(reduction *self)
 {
-    daex_sparse *const owned[] = {&self->a, &self->transposed, &self->sources, &self->flow, &self->rows, &self->row_terms, &self->starts};
+    daex_sparse *const owned[] = {&self->a,    &self->transposed, &self->sources, &self->flow,
+                                  &self->rows, &self->row_terms,  &self->starts};
     for (int k = 0; k < DAEX_LENGTH(owned); k++)
         daex_sparse_clear(owned[k]);
     free(self->scale);
@@ -52,7 +55,8 @@ static daex_status symmetrise(daex_context *ctx, reduction *self, bool *symmetri
             const double wanted = self->scale[i] * sqrt(a->value[p] / b->value[p]);
             if (self->scale[j] == 0 && wanted > 0)
                 self->scale[queue[queued++] = j] = wanted;
-            *symmetric = b->column[p] == j && wanted > 0 && fabs(self->scale[j] / wanted - 1) <= DAEX_INSIGNIFICANT;
+            *symmetric = b->column[p] == j && wanted > 0 &&
+                         fabs(self->scale[j] / wanted - 1) <= DAEX_INSIGNIFICANT;
         }
     }
     return DAEX_OK;
@@ -87,10 +91,12 @@ static daex_status examine(daex_context *ctx, reduction *self, bool *applies)
     apply_discs(&self->a, self);
     apply_discs(&self->transposed, self);
     self->lowest = fmin(self->lowest, -1 / system->horizon);
-    const double z = (self->highest - self->lowest) * system->horizon / 2, digits = -log(DAEX_UNIT_ROUNDOFF);
+    const double z = (self->highest - self->lowest) * system->horizon / 2,
+                 digits = -log(DAEX_UNIT_ROUNDOFF);
     const double nodes = ceil(digits / 3 + sqrt(digits * digits / 9 + 2 * digits * z));
     const double size = nodes * system->rows->rows + system->flow->rows - order;
-    *applies = *applies && self->highest * system->horizon <= 1 && size <= fmin(order / 2.0, DAEX_MAX_MODAL_SIZE) &&
+    *applies = *applies && self->highest * system->horizon <= 1 &&
+               size <= fmin(order / 2.0, DAEX_MAX_MODAL_SIZE) &&
                2 * size * system->rows->rows * system->starts->cols <= DAEX_MAX_EXPANSION_ENTRIES;
     self->nodes = *applies ? (int)nodes : 0;
     return DAEX_OK;
@@ -100,18 +106,21 @@ static daex_status list_sources(daex_context *ctx, reduction *self)
 {
     const daex_linear_system *system = self->system;
     DAEX_AUTO(daex_sparse) forcing = {0}, both = {0}, transposed = {0};
-    DAEX_TRY(daex_sparse_slice_columns(ctx, system->flow, system->order, system->flow->cols - system->order, &forcing));
+    DAEX_TRY(daex_sparse_slice_columns(ctx, system->flow, system->order,
+                                       system->flow->cols - system->order, &forcing));
     DAEX_TRY(daex_sparse_beside(ctx, system->starts, &forcing, &both));
     DAEX_TRY(daex_sparse_transpose(ctx, &both, &transposed));
     return daex_sparse_slice_columns(ctx, &transposed, 0, system->order, &self->sources);
 }
 
 /* Column k of the moments is the sources times T_k(A^T) c, by the three-term recurrence. */
-static daex_status find_moments(daex_context *ctx, const reduction *self, int row, daex_dense *moments)
+static daex_status find_moments(daex_context *ctx, const reduction *self, int row,
+                                daex_dense *moments)
 {
     const daex_sparse *c = self->system->rows;
     const int n = self->a.rows;
-    const double middle = (self->highest + self->lowest) / 2, half = (self->highest - self->lowest) / 2;
+    const double middle = (self->highest + self->lowest) / 2,
+                 half = (self->highest - self->lowest) / 2;
     DAEX_OWNED double *storage = NULL;
     DAEX_TRY(DAEX_NEW(ctx, storage, 2 * (size_t)n));
     DAEX_TRY(daex_dense_zero(ctx, self->sources.rows, self->nodes, moments));
@@ -130,7 +139,8 @@ static daex_status find_moments(daex_context *ctx, const reduction *self, int ro
 }
 
 /* Appends the states of one row. */
-static daex_status add_states(daex_context *ctx, reduction *self, int row, const daex_dense *transform)
+static daex_status add_states(daex_context *ctx, reduction *self, int row,
+                              const daex_dense *transform)
 {
     const int cols = self->system->starts->cols, order = self->nodes * self->system->rows->rows;
     DAEX_AUTO(daex_dense) moments = {0}, residues = {0};
@@ -138,10 +148,13 @@ static daex_status add_states(daex_context *ctx, reduction *self, int row, const
     DAEX_TRY(daex_dense_zero(ctx, moments.rows, self->nodes, &residues));
     daex_dense_multiply(1, &moments, DAEX_PLAIN, transform, DAEX_PLAIN, 0, &residues);
     for (int j = 0; j < self->nodes; j++) {
-        const double *residue = daex_dense_column(&residues, j), sine = sin(M_PI * (j + 0.5) / self->nodes / 2);
-        DAEX_TRY(daex_sparse_push(ctx, &self->flow, self->flow.rows, self->highest - (self->highest - self->lowest) * sine * sine));
+        const double *residue = daex_dense_column(&residues, j),
+                     sine = sin(M_PI * (j + 0.5) / self->nodes / 2);
+        DAEX_TRY(daex_sparse_push(ctx, &self->flow, self->flow.rows,
+                                  self->highest - (self->highest - self->lowest) * sine * sine));
         for (int k = 0; k < residues.rows; k++)
-            DAEX_TRY(k < cols ? daex_sparse_push(ctx, &self->starts, k, residue[k]) : daex_sparse_push(ctx, &self->flow, order + k - cols, residue[k]));
+            DAEX_TRY(k < cols ? daex_sparse_push(ctx, &self->starts, k, residue[k])
+                              : daex_sparse_push(ctx, &self->flow, order + k - cols, residue[k]));
         DAEX_TRY(daex_sparse_end_row(ctx, &self->flow));
         DAEX_TRY(daex_sparse_end_row(ctx, &self->starts));
     }
@@ -149,7 +162,8 @@ static daex_status add_states(daex_context *ctx, reduction *self, int row, const
 }
 
 /* Each row sums its own states, and reads the signals as before. */
-static daex_status restate_rows(daex_context *ctx, const reduction *self, const daex_sparse *rows, daex_sparse *out)
+static daex_status restate_rows(daex_context *ctx, const reduction *self, const daex_sparse *rows,
+                                daex_sparse *out)
 {
     const int order = self->system->order;
     out->cols = self->flow.cols;
@@ -158,7 +172,8 @@ static daex_status restate_rows(daex_context *ctx, const reduction *self, const 
             DAEX_TRY(daex_sparse_push(ctx, out, i * self->nodes + j, 1));
         for (int p = rows->start[i]; p < rows->start[i + 1]; p++)
             if (rows->column[p] >= order)
-                DAEX_TRY(daex_sparse_push(ctx, out, rows->column[p] - order + rows->rows * self->nodes, rows->value[p]));
+                DAEX_TRY(daex_sparse_push(
+                    ctx, out, rows->column[p] - order + rows->rows * self->nodes, rows->value[p]));
         DAEX_TRY(daex_sparse_end_row(ctx, out));
     }
     return DAEX_OK;
@@ -172,7 +187,9 @@ static daex_status reduce(daex_context *ctx, reduction *self)
     DAEX_TRY(daex_dense_zero(ctx, nodes, nodes, &transform));
     for (int j = 0; j < nodes; j++)
         for (int k = 0; k < nodes; k++)
-            daex_dense_column(&transform, j)[k] = (k == 0 ? 1.0 : 2.0) / nodes * cos(M_PI * (k * (2 * j + 1) % (4 * nodes)) / (2 * nodes));
+            daex_dense_column(&transform, j)[k] =
+                (k == 0 ? 1.0 : 2.0) / nodes *
+                cos(M_PI * (k * (2 * j + 1) % (4 * nodes)) / (2 * nodes));
     self->flow.cols = system->flow->cols + shift;
     self->starts.cols = system->starts->cols;
     for (int row = 0; row < system->rows->rows; row++)
@@ -190,7 +207,8 @@ static double norm_of(const reduction *self, const daex_sparse *m, int row, bool
 {
     double norm = 0;
     for (int p = m->start[row]; p < m->start[row + 1] && m->column[p] < self->a.rows; p++)
-        norm = hypot(norm, inverse ? m->value[p] / self->scale[m->column[p]] : m->value[p] * self->scale[m->column[p]]);
+        norm = hypot(norm, inverse ? m->value[p] / self->scale[m->column[p]]
+                                   : m->value[p] * self->scale[m->column[p]]);
     return norm;
 }
 
@@ -198,20 +216,23 @@ static double norm_of(const reduction *self, const daex_sparse *m, int row, bool
 static daex_status size_signals(daex_context *ctx, const daex_linear_system *system, double *size)
 {
     const int count = system->flow->rows - system->order;
-    DAEX_AUTO(daex_sparse) flow = {.cols = count}, starts = {.cols = system->starts->cols}, rows = {0};
+    DAEX_AUTO(daex_sparse) flow = {.cols = count}, starts = {.cols = system->starts->cols},
+                           rows = {0};
     DAEX_AUTO(daex_expansion) signals = {0};
     for (int i = system->order; i < system->flow->rows; i++) {
         DAEX_TRY(daex_sparse_add_row(ctx, &flow, system->flow, i, -system->order, 1));
         DAEX_TRY(daex_sparse_add_row(ctx, &starts, system->starts, i, 0, 1));
     }
     DAEX_TRY(daex_sparse_identity(ctx, count, &rows));
-    const daex_linear_system own = {&flow, 0, &rows, &rows, &starts, system->weight, 0, system->horizon, system->entry_error, false};
+    const daex_linear_system own = {
+        &flow, 0, &rows, &rows, &starts, system->weight, .horizon = system->horizon};
     DAEX_TRY(daex_expansion_build(ctx, &own, &signals));
     return daex_expansion_sizes(ctx, &signals, size);
 }
 
-/* In the symmetric norm the flow grows by no more than e. The recurrence magnifies a rounding error by
- * at most K, K times, and an error in A acts for the whole horizon. The truncation is below these. */
+/* In the symmetric norm the flow grows by no more than e. The recurrence magnifies a rounding error
+ * by at most K, K times, and an error in A acts for the whole horizon. The truncation is below
+ * these. */
 static daex_status add_error(daex_context *ctx, const reduction *self, daex_expansion *e)
 {
     const daex_linear_system *system = self->system;
@@ -220,14 +241,18 @@ static daex_status add_error(daex_context *ctx, const reduction *self, daex_expa
     DAEX_TRY(size_signals(ctx, system, signal));
     double size = 0;
     for (int k = 0; k < self->sources.rows; k++)
-        size += norm_of(self, &self->sources, k, false) * (k < e->cols ? e->weight[k] : e->horizon * signal[k - e->cols]);
-    const double share = DAEX_CANCELLED * self->nodes * self->nodes - (system->entry_error + DAEX_INSIGNIFICANT) * self->lowest * e->horizon;
+        size += norm_of(self, &self->sources, k, false) *
+                (k < e->cols ? e->weight[k] : e->horizon * signal[k - e->cols]);
+    const double share = DAEX_CANCELLED * self->nodes * self->nodes -
+                         (system->entry_error + DAEX_INSIGNIFICANT) * self->lowest * e->horizon;
     for (int row = 0; row < e->rows; row++)
-        e->error[row] += exp(self->highest * e->horizon) * share * size * norm_of(self, system->row_terms, row, true);
+        e->error[row] += exp(self->highest * e->horizon) * share * size *
+                         norm_of(self, system->row_terms, row, true);
     return DAEX_OK;
 }
 
-daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion, bool *applies)
+daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *system,
+                                  daex_expansion *expansion, bool *applies)
 {
     DAEX_AUTO(reduction) self = {system, .lowest = -INFINITY, .highest = INFINITY};
     *applies = false;
@@ -237,10 +262,15 @@ daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *s
         return DAEX_OK;
     DAEX_TRY(list_sources(ctx, &self));
     DAEX_TRY(reduce(ctx, &self));
-    const daex_linear_system small = {&self.flow, self.nodes * system->rows->rows, &self.rows, &self.row_terms, &self.starts,
-        system->weight, system->held, system->horizon, system->entry_error, false};
+    daex_linear_system small = *system;
+small.flow = &self.flow;
+small.order = self.nodes * system->rows->rows;
+small.rows = &self.rows;
+small.row_terms = &self.row_terms;
+small.starts = &self.starts;
     double doubt;
     DAEX_TRY(daex_expand_modal(ctx, &small, expansion, &doubt));
-    *applies = isfinite(doubt); expansion->method = DAEX_BY_CHEBYSHEV;
+    *applies = isfinite(doubt);
+    expansion->method = DAEX_BY_CHEBYSHEV;
     return *applies ? add_error(ctx, &self, expansion) : DAEX_OK;
 }

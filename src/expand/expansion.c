@@ -7,8 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-
-
 /* In multiplications with a sparse matrix: no time at all, seconds, and a minute. */
 static const double LITTLE_WORK = 1e6, SOME_WORK = 3e9, MOST_WORK = 6e10;
 static const double MODAL_WORK = 3; /* times the cube of the size, at the speed of dense products */
@@ -27,16 +25,19 @@ void daex_expansion_clear(daex_expansion *expansion)
     *expansion = (daex_expansion){0};
 }
 
-daex_status daex_expansion_begin(daex_context *ctx, const daex_linear_system *system, double rate, daex_expansion *expansion)
+daex_status daex_expansion_begin(daex_context *ctx, const daex_linear_system *system, double rate,
+                                 daex_expansion *expansion)
 {
     daex_expansion_clear(expansion);
-    *expansion = (daex_expansion){system->rows->rows, system->starts->cols, system->held, system->horizon, .rate = rate};
+    *expansion = (daex_expansion){system->rows->rows, system->starts->cols, system->held,
+                                  system->horizon, .rate = rate};
     DAEX_TRY(DAEX_NEW(ctx, expansion->weight, expansion->cols));
     memcpy(expansion->weight, system->weight, (size_t)expansion->cols * sizeof *system->weight);
     return DAEX_OK;
 }
 
-daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion)
+daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *system,
+                                 daex_expansion *expansion)
 {
     const int size = system->flow->rows;
     double rate, doubt = INFINITY;
@@ -49,17 +50,23 @@ daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *sy
         return DAEX_OK;
 
     const double work = system->symmetric_only ? INFINITY : daex_taylor_work(system, rate);
-    const bool fits = !system->symmetric_only && size <= DAEX_MAX_MODAL_SIZE && 2.0 * size * expansion->rows * expansion->cols <= DAEX_MAX_EXPANSION_ENTRIES;
+    const bool fits = !system->symmetric_only && size <= DAEX_MAX_MODAL_SIZE &&
+                      2.0 * size * expansion->rows * expansion->cols <= DAEX_MAX_EXPANSION_ENTRIES;
     if (fits && work > fmax(LITTLE_WORK, MODAL_WORK * pow(size, 3)))
         DAEX_TRY(daex_expand_modal(ctx, system, expansion, &doubt));
     if (doubt <= FAIR_DOUBT || (isfinite(doubt) && work > SOME_WORK))
         return DAEX_OK;
     if (work > MOST_WORK && fits)
-        return DAEX_FAIL(ctx, DAEX_UNDECIDED, "the modes of this stiff model cannot be told apart reliably" DAEX_HINT "remove the fastest parasitic element, or state a shorter horizon");
+        return DAEX_FAIL(ctx, DAEX_UNDECIDED,
+                         "the modes of this stiff model cannot be told apart reliably" DAEX_HINT
+                         "remove the fastest parasitic element, or state a shorter horizon");
     if (work > MOST_WORK)
-        return DAEX_FAIL(ctx, DAEX_LIMIT,
-            "the model is too large to follow at all times: it has %d states, its sets have %d dimensions, and the horizon is %.0e times its fastest time scale" DAEX_HINT
-            "try --reduce or a shorter horizon, or give fewer variables a range", system->order, expansion->cols - 1, rate * system->horizon);
+        return DAEX_FAIL(
+            ctx, DAEX_LIMIT,
+            "the model is too large to follow at all times: it has %d states, its sets have %d "
+            "dimensions, and the horizon is %.0e times its fastest time scale" DAEX_HINT
+            "try --reduce or a shorter horizon, or give fewer variables a range",
+            system->order, expansion->cols - 1, rate * system->horizon);
     DAEX_TRY(daex_expansion_begin(ctx, system, rate, expansion));
     return daex_expand_taylor(ctx, system, expansion);
 }

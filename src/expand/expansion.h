@@ -24,14 +24,16 @@ typedef struct daex_linear_system {
     const daex_sparse *flow; /* square; no coordinate from `order` on depends on an earlier one */
     int order;
     const daex_sparse *rows;
-    const daex_sparse *row_terms; /* the size of the terms that each entry of `rows` was summed from */
-    const daex_sparse *starts;    /* coordinates x columns */
+    const daex_sparse
+        *row_terms;            /* the size of the terms that each entry of `rows` was summed from */
+    const daex_sparse *starts; /* coordinates x columns */
     /* Errors are summed over the columns with these weights. The last `held` columns are step
      * responses, whose errors count by their total variation. */
     const double *weight;
     int held;
     double horizon;
-    double entry_error; /* the share by which each entry of these matrices may be wrong */
+    double entry_error;  /* the share by which each entry of these matrices may be wrong */
+    double rate_error; /* and that by which each eigenvalue may be, beyond that */
  bool symmetric_only; /* refuse it unless the Chebyshev method applies */
 } daex_linear_system;
 
@@ -42,7 +44,11 @@ typedef struct daex_exponential_term {
     int power;
 } daex_exponential_term;
 
-typedef enum daex_expansion_method { DAEX_BY_MODES, DAEX_BY_CHEBYSHEV, DAEX_BY_TAYLOR, } daex_expansion_method;
+typedef enum daex_expansion_method {
+    DAEX_BY_MODES,
+    DAEX_BY_CHEBYSHEV,
+    DAEX_BY_TAYLOR,
+} daex_expansion_method;
 
 typedef struct daex_expansion {
     int rows, cols, held;
@@ -74,7 +80,8 @@ typedef struct daex_expansion {
 void daex_expansion_clear(daex_expansion *expansion);
 
 /* Chooses a method. Fails with DAEX_LIMIT if none can afford the system. */
-daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion);
+daex_status daex_expansion_build(daex_context *ctx, const daex_linear_system *system,
+                                 daex_expansion *expansion);
 
 /* How far a row may be from its polynomial, summed with the columns' weights. */
 typedef struct daex_remainder {
@@ -84,23 +91,28 @@ typedef struct daex_remainder {
 
 /* The polynomial on [from, to], which lies within one step if there are steps. `control` gets its
  * Bernstein coefficients, as points x rows x cols, and `remainder` an entry for each row. */
-void daex_expansion_piece(const daex_expansion *expansion, double from, double to, double *control, daex_remainder *remainder);
+void daex_expansion_piece(const daex_expansion *expansion, double from, double to, double *control,
+                          daex_remainder *remainder);
 
 /* How far rounding and the entries' errors may have moved a row, at any time up to this one. */
 double daex_expansion_error(const daex_expansion *expansion, int row, double time);
 
 /* ---- The methods. Each takes an expansion that has been begun. ---- */
 
-daex_status daex_expansion_begin(daex_context *ctx, const daex_linear_system *system, double rate, daex_expansion *expansion);
+daex_status daex_expansion_begin(daex_context *ctx, const daex_linear_system *system, double rate,
+                                 daex_expansion *expansion);
 
 /* *doubt is the largest share of a row that its error takes; INFINITY if nothing was found. */
-daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion, double *doubt);
+daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *system,
+                              daex_expansion *expansion, double *doubt);
 /* *applies is false, and nothing is done, unless the states' flow is large and similar to a
  * symmetric one by a diagonal scaling. */
-daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion, bool *applies);
+daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *system,
+                                  daex_expansion *expansion, bool *applies);
 /* About how many multiplications the next function takes; INFINITY if its result would not fit. */
 double daex_taylor_work(const daex_linear_system *system, double rate);
-daex_status daex_expand_taylor(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion);
+daex_status daex_expand_taylor(daex_context *ctx, const daex_linear_system *system,
+                               daex_expansion *expansion);
 
 enum {
     DAEX_TAYLOR_TERMS = 32 /* at most, in one step */

@@ -8,6 +8,7 @@
 #include "linalg/expm.h"
 
 #include <math.h>
+#include <stdio.h> //DBG
 #include <string.h>
 
 enum {
@@ -40,21 +41,27 @@ static void daex_envelopes_clear(daex_envelopes *self)
     free(self->starts);
 }
 
-static daex_status begin_series(daex_context *ctx, const daex_modes *modes, const daex_cluster *c, series *self)
+static daex_status begin_series(daex_context *ctx, const daex_modes *modes, const daex_cluster *c,
+                                series *self)
 {
     const int rows = modes->rows.rows, cols = modes->starts.cols;
     DAEX_TRY(daex_complex_dense_zero(ctx, rows, c->size, &self->rows));
     DAEX_TRY(daex_complex_dense_zero(ctx, c->size, cols, &self->starts));
     DAEX_TRY(daex_complex_dense_zero(ctx, c->size, cols, &self->first_starts));
-    memcpy(self->rows.value, daex_complex_column(&modes->rows, c->first), (size_t)rows * (size_t)c->size * sizeof *self->rows.value);
+    memcpy(self->rows.value, daex_complex_column(&modes->rows, c->first),
+           (size_t)rows * (size_t)c->size * sizeof *self->rows.value);
     for (int j = 0; j < cols; j++)
         for (int i = 0; i < c->size; i++)
-            daex_complex_column(&self->first_starts, j)[i] = daex_complex_column(&self->starts, j)[i] = daex_complex_column(&modes->starts, j)[c->first + i];
+            daex_complex_column(&self->first_starts, j)[i] =
+                daex_complex_column(&self->starts, j)[i] =
+                    daex_complex_column(&modes->starts, j)[c->first + i];
     return daex_complex_dense_zero(ctx, rows, cols, &self->residues);
 }
 
 /* *factor = left right, where one of the two is *factor itself. */
-static daex_status multiply_in_place(daex_context *ctx, const daex_complex_dense *left, const daex_complex_dense *right, daex_complex_dense *factor, series *self)
+static daex_status multiply_in_place(daex_context *ctx, const daex_complex_dense *left,
+                                     const daex_complex_dense *right, daex_complex_dense *factor,
+                                     series *self)
 {
     DAEX_TRY(daex_complex_dense_product(ctx, left, right, &self->next));
     daex_complex_dense_clear(factor);
@@ -64,7 +71,8 @@ static daex_status multiply_in_place(daex_context *ctx, const daex_complex_dense
 }
 
 /* A term whose residues are all zero is left out. */
-static daex_status add_term(daex_context *ctx, const daex_cluster *c, int power, series *self, daex_expansion *e)
+static daex_status add_term(daex_context *ctx, const daex_cluster *c, int power, series *self,
+                            daex_expansion *e)
 {
     const size_t width = (size_t)e->rows * (size_t)e->cols, place = (size_t)e->terms;
     DAEX_TRY(DAEX_RESERVE(ctx, e->coefficient, e->capacity, 2 * (place + 1) * width));
@@ -92,14 +100,16 @@ static bool add_size(double *envelope, double size)
 
 /* `peak` bounds the term's function over exp(growth t), and `lower_peak` that of one power less.
  * Returns whether the term still matters. */
-static bool widen_envelopes(const daex_expansion *e, const daex_cluster *c, const series *self, double peak, double lower_peak, daex_envelopes *envelopes)
+static bool widen_envelopes(const daex_expansion *e, const daex_cluster *c, const series *self,
+                            double peak, double lower_peak, daex_envelopes *envelopes)
 {
     bool matters = false;
     for (int i = 0; i < c->size; i++) {
         const int at = c->first + i;
         double all = 0, held = 0;
         for (int row = 0; row < e->rows; row++)
-            matters |= add_size(daex_dense_column(&envelopes->rows, at) + row, peak * cabs(daex_complex_column(&self->rows, i)[row]));
+            matters |= add_size(daex_dense_column(&envelopes->rows, at) + row,
+                                peak * cabs(daex_complex_column(&self->rows, i)[row]));
         for (int j = 0; j < e->cols; j++) {
             const double size = e->weight[j] * cabs(daex_complex_column(&self->starts, j)[i]);
             all += size;
@@ -113,13 +123,15 @@ static bool widen_envelopes(const daex_expansion *e, const daex_cluster *c, cons
 }
 
 /* With x = t / scale, exp(-x / 2) x^k / k! is below 2^k; and up to the horizon x is below 1. */
-static daex_status add_cluster(daex_context *ctx, const daex_modes *modes, const daex_cluster *c, daex_envelopes *envelopes, daex_expansion *e, bool *converges)
+static daex_status add_cluster(daex_context *ctx, const daex_modes *modes, const daex_cluster *c,
+                               daex_envelopes *envelopes, daex_expansion *e, bool *converges)
 {
     DAEX_AUTO(series) self = {0};
     DAEX_TRY(begin_series(ctx, modes, c, &self));
     double peak = 1, lower_peak = 0;
     for (int power = 0; widen_envelopes(e, c, &self, peak, lower_peak, envelopes); power++) {
-        *converges = power < MOST_POWERS && (double)e->terms * e->rows * e->cols <= DAEX_MAX_EXPANSION_ENTRIES;
+        *converges = power < MOST_POWERS &&
+                     (double)e->terms * e->rows * e->cols <= DAEX_MAX_EXPANSION_ENTRIES;
         if (!*converges)
             return DAEX_OK;
         DAEX_TRY(add_term(ctx, c, power, &self, e));
@@ -141,7 +153,8 @@ static daex_status sum_amplitudes(daex_context *ctx, daex_expansion *e)
         const double *real = e->coefficient + 2 * k * width;
         for (int row = 0; row < e->rows; row++)
             for (int j = 0; j < e->cols; j++, real++)
-                e->amplitude[2 * (k * e->rows + row) + (j >= e->cols - e->held)] += e->weight[j] * hypot(real[0], real[width]);
+                e->amplitude[2 * (k * e->rows + row) + (j >= e->cols - e->held)] +=
+                    e->weight[j] * hypot(real[0], real[width]);
     }
     return DAEX_NEW(ctx, e->work, DAEX_CONTROL_POINTS * (width + 2 * (size_t)e->terms));
 }
@@ -162,7 +175,8 @@ static daex_status measure_doubt(daex_context *ctx, const daex_expansion *e, dou
     return DAEX_OK;
 }
 
-static daex_status attempt(daex_context *ctx, const daex_linear_system *system, double shift, double nearness, daex_expansion *e, double *doubt)
+static daex_status attempt(daex_context *ctx, const daex_linear_system *system, double shift,
+                           double nearness, daex_expansion *e, double *doubt)
 {
     const int n = system->flow->rows;
     DAEX_AUTO(daex_modes) modes = {0};
@@ -183,7 +197,8 @@ static daex_status attempt(daex_context *ctx, const daex_linear_system *system, 
     return measure_doubt(ctx, e, doubt);
 }
 
-daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion, double *doubt)
+daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *system,
+                              daex_expansion *expansion, double *doubt)
 {
     const double rate = expansion->rate;
     const double good = system->flow->rows <= SMALL ? GOOD_DOUBT : GOOD_DOUBT_IF_LARGE;
@@ -195,6 +210,7 @@ daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *syste
         double own_doubt;
         DAEX_TRY(daex_expansion_begin(ctx, system, rate, &own));
         DAEX_TRY(attempt(ctx, system, shift, NEARNESS[k / shifts], &own, &own_doubt));
+if (getenv("DBG")) fprintf(stderr,"DBG shift %g near %g doubt %g terms %d eta %g err %g\n",shift,NEARNESS[k/shifts],own_doubt,own.terms,system->entry_error,own.error?own.error[0]:0);
         if (own_doubt < *doubt) {
             const daex_expansion worse = *expansion;
             *expansion = own;

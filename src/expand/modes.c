@@ -169,7 +169,10 @@ static daex_status add_entry_errors(daex_context *ctx, const daex_linear_system 
     daex_schur_clear(schur);
     DAEX_TRY(times_sizes(ctx, system->flow, &right, &image));
     daex_dense_multiply(share, &left, DAEX_PLAIN, &image, DAEX_PLAIN, 1, &modes->defect);
-    DAEX_TRY(times_sizes(ctx, system->row_terms, &right, &modes->row_error));
+    for (const daex_cluster *c = modes->cluster; c < modes->cluster + modes->clusters; c++)
+for (int i = c->first; i < c->first + c->size; i++)
+daex_dense_column(&modes->defect, i)[i] += system->rate_error * cabs(c->rate);
+DAEX_TRY(times_sizes(ctx, system->row_terms, &right, &modes->row_error));
     for (size_t i = 0; i < (size_t)modes->row_error.rows * (size_t)modes->size; i++)
         modes->row_error.value[i] *= share;
     daex_dense error = {modes->size, 1, modes->start_error};

@@ -1,5 +1,5 @@
-/* The rows go backward through the flow in short steps, each by its Taylor series to the last digit.
- * Nothing is factored, and neither equal eigenvalues nor skewed eigenvectors matter.
+/* The rows go backward through the flow in short steps, each by its Taylor series to the last
+ * digit. Nothing is factored, and neither equal eigenvalues nor skewed eigenvectors matter.
  *
  * The error is sampled, as in linalg/stochastic.h. A random sum of the starts goes forward, by a
  * shorter series and with every datum shaken by its error, and the two results are compared. */
@@ -87,23 +87,27 @@ double daex_taylor_work(const daex_linear_system *system, double rate)
 {
     const double terms = count_steps(system, rate) * USUAL_TERMS, rows = system->rows->rows;
     const double product = system->flow->entries + 2.0 * system->flow->rows;
-    return terms * rows * system->starts->cols > DAEX_MAX_EXPANSION_ENTRIES ? INFINITY
-        : terms * ((rows + 1) * product + rows * system->starts->entries);
+    return terms * rows * system->starts->cols > DAEX_MAX_EXPANSION_ENTRIES
+               ? INFINITY
+               : terms * ((rows + 1) * product + rows * system->starts->entries);
 }
 
 /* Appends the coefficients of one power. `starts` has a row for each column. */
-static daex_status record(daex_context *ctx, const carried *rows, const daex_sparse *starts, int step, daex_expansion *e)
+static daex_status record(daex_context *ctx, const carried *rows, const daex_sparse *starts,
+                          int step, daex_expansion *e)
 {
     const size_t width = (size_t)e->rows * (size_t)e->cols, place = (size_t)e->first[step + 1]++;
     DAEX_TRY(DAEX_RESERVE(ctx, e->coefficient, e->capacity, (place + 1) * width));
     double *out = e->coefficient + place * width;
     memset(out, 0, width * sizeof *out);
     for (int row = 0; row < e->rows; row++)
-        daex_sparse_apply(starts, 1, rows->term + (size_t)row * (size_t)starts->cols, out + (size_t)row * (size_t)e->cols);
+        daex_sparse_apply(starts, 1, rows->term + (size_t)row * (size_t)starts->cols,
+                          out + (size_t)row * (size_t)e->cols);
     return DAEX_OK;
 }
 
-static daex_status go_backward(daex_context *ctx, const daex_linear_system *system, daex_expansion *e)
+static daex_status go_backward(daex_context *ctx, const daex_linear_system *system,
+                               daex_expansion *e)
 {
     const daex_sparse *c = system->rows;
     DAEX_AUTO(carried) rows = {0};
@@ -149,7 +153,8 @@ static double end_value(const daex_expansion *e, int step, int row, const double
     return (double)sum;
 }
 
-static daex_status go_forward(daex_context *ctx, const daex_linear_system *system, daex_expansion *e)
+static daex_status go_forward(daex_context *ctx, const daex_linear_system *system,
+                              daex_expansion *e)
 {
     daex_random random = {1};
     DAEX_AUTO(carried) probe = {0};
@@ -161,7 +166,7 @@ static daex_status go_forward(daex_context *ctx, const daex_linear_system *syste
     for (int j = 0; j < e->cols; j++)
         mix[j] = e->weight[j] * daex_random_probe(&random);
     daex_sparse_apply(system->starts, 1, mix, probe.value);
-    shake(&random, system->entry_error, probe.matrix.value, probe.matrix.entries);
+    shake(&random, system->entry_error + system->rate_error, probe.matrix.value, probe.matrix.entries);
     shake(&random, system->entry_error, probe.value, probe.matrix.rows);
 
     double *variation = gap + e->rows;
@@ -173,25 +178,29 @@ static daex_status go_forward(daex_context *ctx, const daex_linear_system *syste
             power++;
         for (int row = 0; row < e->rows; row++) {
             double size, terms, peak_terms, *error = &e->error[(size_t)step * e->rows + row];
-            const double now = (double)daex_row_dot(system->rows, row, probe.value, NULL) - end_value(e, step, row, mix, &size);
+            const double now = (double)daex_row_dot(system->rows, row, probe.value, NULL) -
+                               end_value(e, step, row, mix, &size);
             daex_row_dot(system->row_terms, row, probe.value, &terms);
             daex_row_dot(system->row_terms, row, probe.peak, &peak_terms);
             variation[row] += fabs(now - gap[row]);
             gap[row] = now;
-            *error = DAEX_NOISE_MARGIN * sqrt(e->cols) * (variation[row] + system->entry_error * (size + terms + peak_terms));
+            *error = DAEX_NOISE_MARGIN * sqrt(e->cols) *
+                     (variation[row] + system->entry_error * (size + terms + peak_terms));
             *error = isnan(*error) ? INFINITY : step > 0 ? fmax(*error, error[-e->rows]) : *error;
         }
     }
     return DAEX_OK;
 }
 
-daex_status daex_expand_taylor(daex_context *ctx, const daex_linear_system *system, daex_expansion *expansion)
+daex_status daex_expand_taylor(daex_context *ctx, const daex_linear_system *system,
+                               daex_expansion *expansion)
 {
     const int steps = expansion->steps = (int)count_steps(system, expansion->rate);
     expansion->method = DAEX_BY_TAYLOR;
     DAEX_TRY(DAEX_NEW(ctx, expansion->first, (size_t)steps + 1));
     DAEX_TRY(DAEX_NEW(ctx, expansion->error, (size_t)steps * (size_t)expansion->rows));
-    DAEX_TRY(DAEX_NEW(ctx, expansion->work, (size_t)expansion->rows * (size_t)expansion->cols * DAEX_TAYLOR_TERMS));
+    DAEX_TRY(DAEX_NEW(ctx, expansion->work,
+                      (size_t)expansion->rows * (size_t)expansion->cols * DAEX_TAYLOR_TERMS));
     DAEX_TRY(go_backward(ctx, system, expansion));
     return go_forward(ctx, system, expansion);
 }

@@ -3,22 +3,25 @@
  *
  *     exp(h flow) = exp(-z) (I_0(z) + 2 I_1(z) T_1(X) + 2 I_2(z) T_2(X) + ...),
  *
- * where the I_k are Bessel functions. The terms needed grow as the root of z, and nothing is factored. */
+ * where the I_k are Bessel functions. The terms needed grow as the root of z, and nothing is
+ * factored. */
+#include "base/limits.h"
 #include "base/memory.h"
 #include "integrate/propagator.h"
-#include "base/limits.h"
 #include "linalg/power_iteration.h"
 
 #include <math.h>
 #include <string.h>
 
-static const double DIGITS = 45; /* the logarithm of the accuracy, with room for the signals' growth */
+static const double DIGITS =
+    45; /* the logarithm of the accuracy, with room for the signals' growth */
 
 typedef struct chebyshev {
     daex_propagator base;
     daex_sparse flow; /* over (x, w, v, 1) */
-    double rate, signal_rate; /* no eigenvalue of the variables is larger, and none of the signals */
-    double *z;                /* (x, w, v, 1), and room for two more such vectors */
+    double rate,
+        signal_rate; /* no eigenvalue of the variables is larger, and none of the signals */
+    double *z;       /* (x, w, v, 1), and room for two more such vectors */
 } chebyshev;
 
 /* The ratios I_k / I_(k-1) come from their continued fraction, and the weights sum to 1. */
@@ -110,16 +113,19 @@ static daex_status build_flow(daex_context *ctx, chebyshev *self)
     DAEX_TRY(daex_sparse_product(ctx, &inverse, &both, &self->flow));
     for (int i = 0; i < augmented->order; i++) {
         double sum = 0;
-        for (int p = self->flow.start[i]; p < self->flow.start[i + 1] && self->flow.column[p] < augmented->order; p++)
+        for (int p = self->flow.start[i];
+             p < self->flow.start[i + 1] && self->flow.column[p] < augmented->order; p++)
             sum += fabs(self->flow.value[p]);
         self->rate = fmax(self->rate, sum);
     }
     for (int k = 0; k < signals->rows; k++)
         DAEX_TRY(daex_sparse_add_row(ctx, &self->flow, signals, k, augmented->order, 1));
-    return daex_spectral_radius_bound(ctx, signals, DAEX_UNIT_ROUNDOFF * self->rate, &self->signal_rate);
+    return daex_spectral_radius_bound(ctx, signals, DAEX_UNIT_ROUNDOFF * self->rate,
+                                      &self->signal_rate);
 }
 
-daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi, const double *w, daex_propagator **propagator)
+daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi,
+                               const double *w, daex_propagator **propagator)
 {
     static const daex_propagator_methods methods = {advance, reset, variables, clear};
     chebyshev *self = NULL;

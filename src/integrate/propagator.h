@@ -3,7 +3,7 @@
  *     exponential      the dense exponential of the inherent ODE
  *     Radau            sparse, on T xi, with steps of its own choosing
  *     Radau on the DAE sparse, on x, in whole steps; no value comes from the decoupling
-  *     Chebyshev        on x, by products alone, for an explicit ODE with real eigenvalues
+ *     Chebyshev        on x, by products alone, for an explicit ODE with real eigenvalues
  *     IDA               for nonlinear models
  *
  * integrate/adjoint.h carries rows backward by the first two. */
@@ -113,7 +113,8 @@ void daex_radau_on_dae_coarsen(daex_propagator *propagator, int halvings, double
 
 /* ---- chebyshev.c ---- */
 
-daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi, const double *w, daex_propagator **propagator);
+daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi,
+                               const double *w, daex_propagator **propagator);
 
 /* ---- nonlinear.c ---- */
 

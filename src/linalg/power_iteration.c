@@ -25,9 +25,12 @@ daex_status daex_power_iteration(daex_context *ctx, daex_linear_map *map, int st
 
 /* For any positive d, no eigenvalue is larger than the largest (|m| d)_i / d_i. A damped power
  * iteration moves d toward the Perron vector. */
-daex_status daex_spectral_radius_bound(daex_context *ctx, const daex_sparse *m, double least, double *bound)
+daex_status daex_spectral_radius_bound(daex_context *ctx, const daex_sparse *m, double least,
+                                       double *bound)
 {
-    enum { ITERATIONS = 40 };
+    enum {
+        ITERATIONS = 40
+    };
     const int n = m->rows;
     DAEX_OWNED double *d = NULL;
     DAEX_TRY(DAEX_NEW(ctx, d, 2 * (size_t)n));

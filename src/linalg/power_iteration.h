@@ -20,6 +20,7 @@ daex_status daex_power_iteration(daex_context *ctx, daex_linear_map *map, int st
 
 /* No less than the spectral radius of a square matrix plus `least`, which is above 0, and near that
  * of its entries' moduli plus `least`. A change of units hardly moves it. */
-daex_status daex_spectral_radius_bound(daex_context *ctx, const daex_sparse *m, double least, double *bound);
+daex_status daex_spectral_radius_bound(daex_context *ctx, const daex_sparse *m, double least,
+                                       double *bound);
 
 #endif

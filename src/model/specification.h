@@ -16,13 +16,13 @@ typedef enum daex_start_mode {
 typedef struct daex_unsafe_set {
     daex_constraints constraints; /* all hold together */
     daex_place place;
-bool timed;        /* it is unsafe only at the times of the window */
-daex_bound window;
+    bool timed; /* it is unsafe only at the times of the window */
+    daex_bound window;
 } daex_unsafe_set;
 
 static inline daex_bound daex_unsafe_window(const daex_unsafe_set *set)
 {
-return set->timed ? set->window : (daex_bound){.lower = 0, .upper = INFINITY};
+    return set->timed ? set->window : (daex_bound){.lower = 0, .upper = INFINITY};
 }
 
 typedef struct daex_specification {

@@ -20,19 +20,22 @@ void daex_certificate_clear(daex_certificate *certificate)
 }
 
 /* An overflow makes the support infinite. */
-static daex_status support(daex_context *ctx, daex_problem *problem, daex_region *region, const double *cost, double *value)
+static daex_status support(daex_context *ctx, daex_problem *problem, daex_region *region,
+                           const double *cost, double *value)
 {
     double size = 0;
     for (int j = 0; j < region->size; j++)
         size += fabs(cost[j]);
     problem->work += 20 + 10.0 * region->size + PROGRAM_WORK * region->parts;
     *value = INFINITY;
-    return size < 1 / DAEX_TINY_SUM ? daex_region_maximise(ctx, region, cost, value, NULL) : DAEX_OK;
+    return size < 1 / DAEX_TINY_SUM ? daex_region_maximise(ctx, region, cost, value, NULL)
+                                    : DAEX_OK;
 }
 
 /* The support of the held signals for the cost `gain` about their middles, with `push` more on the
  * steered ones, and `drag` times their flow less. */
-static daex_status support_of_signals(daex_context *ctx, daex_problem *problem, const double *gain, const double *push, const double *drag, double *value)
+static daex_status support_of_signals(daex_context *ctx, daex_problem *problem, const double *gain,
+                                      const double *push, const double *drag, double *value)
 {
     const daex_expanded *expanded = &problem->expanded;
     const daex_sparse *flow = &problem->augmented->exosystem.flow;
@@ -68,7 +71,8 @@ enum {
 static scratch scratch_of(const daex_problem *problem, const daex_certificate *c)
 {
     const size_t held = (size_t)problem->expanded.held;
-    return (scratch){c->work, c->work + held, c->work + 2 * held, c->work + 3 * held, c->work + 4 * held};
+    return (scratch){c->work, c->work + held, c->work + 2 * held, c->work + 3 * held,
+                     c->work + 4 * held};
 }
 
 static void costate_at(const daex_certificate *c, int steered, double time, double *out)
@@ -77,12 +81,17 @@ static void costate_at(const daex_certificate *c, int steered, double time, doub
     while (high - low > 1)
         *(c->time[(low + high) / 2] <= time ? &low : &high) = (low + high) / 2;
     for (int j = 0; j < steered && c->nodes > 0; j++) {
-        const double a = c->costate[(size_t)low * steered + j], b = c->costate[(size_t)high * steered + j];
-        out[j] = time >= c->time[high] ? b : a + (b - a) * ((time - c->time[low]) / (c->time[high] - c->time[low]));
+        const double a = c->costate[(size_t)low * steered + j],
+                     b = c->costate[(size_t)high * steered + j];
+        out[j] = time >= c->time[high]
+                     ? b
+                     : a + (b - a) * ((time - c->time[low]) / (c->time[high] - c->time[low]));
     }
 }
 
-daex_status daex_certificate_finish(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, daex_certificate *certificate)
+daex_status daex_certificate_finish(daex_context *ctx, daex_problem *problem,
+                                    const daex_side_of_set *side, int sides,
+                                    daex_certificate *certificate)
 {
     daex_certificate *c = certificate;
     const daex_expanded *expanded = &problem->expanded;
@@ -114,7 +123,8 @@ daex_status daex_certificate_finish(daex_context *ctx, daex_problem *problem, co
     return support_of_signals(ctx, problem, s.gain, s.push, s.drag, &c->direct);
 }
 
-daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh, daex_certificate *certificate)
+daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh,
+                                    daex_certificate *certificate)
 {
     DAEX_OWNED daex_supports *old = certificate->supports;
     DAEX_TRY(DAEX_NEW(ctx, certificate->supports, mesh->count));
@@ -126,7 +136,9 @@ daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh, da
 
 /* Of the lags between two control points. The costate is linear, so its own control points of one
  * degree less are evenly spaced, and those between `from` and `to` have the mean taken here. */
-static daex_status support_of_lags(daex_context *ctx, daex_problem *problem, const daex_certificate *c, const daex_interval *interval, int from, int to, double *value)
+static daex_status support_of_lags(daex_context *ctx, daex_problem *problem,
+                                   const daex_certificate *c, const daex_interval *interval,
+                                   int from, int to, double *value)
 {
     const daex_expanded *expanded = &problem->expanded;
     const scratch s = scratch_of(problem, c);
@@ -140,7 +152,8 @@ static daex_status support_of_lags(daex_context *ctx, daex_problem *problem, con
         for (int j = 0, column = expanded->parameters + 1; j < expanded->held; j++, column++)
             s.gain[j] += c->row_weight[at] * (after[column] - before[column]);
     }
-    const double share = (double)(to - from) / DAEX_DEGREE, place = (from + to - 1) / (2.0 * (DAEX_DEGREE - 1));
+    const double share = (double)(to - from) / DAEX_DEGREE,
+                 place = (from + to - 1) / (2.0 * (DAEX_DEGREE - 1));
     for (int j = 0; j < problem->steered; j++) {
         const double rise = s.last[j] - s.first[j];
         s.push[j] = share * rise;
@@ -149,7 +162,9 @@ static daex_status support_of_lags(daex_context *ctx, daex_problem *problem, con
     return support_of_signals(ctx, problem, s.gain, s.push, s.drag, value);
 }
 
-static daex_status support_of_start(daex_context *ctx, daex_problem *problem, const daex_certificate *c, const daex_interval *interval, int k, double *value)
+static daex_status support_of_start(daex_context *ctx, daex_problem *problem,
+                                    const daex_certificate *c, const daex_interval *interval, int k,
+                                    double *value)
 {
     const daex_expanded *expanded = &problem->expanded;
     const daex_sparse *map = &problem->start->map;
@@ -172,7 +187,8 @@ static daex_status support_of_start(daex_context *ctx, daex_problem *problem, co
     return support(ctx, problem, &problem->parameters, cost, value);
 }
 
-daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem, daex_certificate *certificate, int interval, bool with_top)
+daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem,
+                                      daex_certificate *certificate, int interval, bool with_top)
 {
     const daex_interval *own = &problem->mesh.interval[interval];
     daex_supports *known = &certificate->supports[interval];
@@ -189,7 +205,8 @@ daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem, 
         if (with_top)
             DAEX_TRY(support_of_start(ctx, problem, certificate, own, k, &known->end));
         known->gain += gain;
-        known->top = isnan(known->end + known->gain) ? INFINITY : fmax(known->top, known->end + known->gain);
+        known->top =
+            isnan(known->end + known->gain) ? INFINITY : fmax(known->top, known->end + known->gain);
     }
     return support_of_lags(ctx, problem, certificate, own, 0, DAEX_DEGREE, &known->chord);
 }

@@ -1,10 +1,11 @@
-/* A certificate is a weighted sum of the sides of a set. Wherever that sum stays below the same sum of
- * their levels, the set is not reached.
+/* A certificate is a weighted sum of the sides of a set. Wherever that sum stays below the same sum
+ * of their levels, the set is not reached.
  *
- * Its largest value at time t is the support of the start, plus that of the held signals summed over
- * the lags up to t. On an interval the response is a mean of its control points, with the Bernstein
- * polynomials as weights, and a support function is convex. So that largest value is at most the
- * greatest that the control points give when they are taken as instants, as verify takes its own.
+ * Its largest value at time t is the support of the start, plus that of the held signals summed
+ * over the lags up to t. On an interval the response is a mean of its control points, with the
+ * Bernstein polynomials as weights, and a support function is convex. So that largest value is at
+ * most the greatest that the control points give when they are taken as instants, as verify takes
+ * its own.
  *
  * For steered signals w' = F (w, v, 1), and any costate q of the lag r,
  *
@@ -19,14 +20,16 @@
 /* What one interval gives, before the remainders and the errors. */
 typedef struct daex_supports {
     bool has_lags, has_top;
-    double gain, chord; /* of the held signals: over the control points, and over the two ends alone */
-    double top;         /* the greatest at a control point of the start and the gain up to there */
-    double end;         /* of the start, at the last one */
+    double gain,
+        chord;  /* of the held signals: over the control points, and over the two ends alone */
+    double top; /* the greatest at a control point of the start and the gain up to there */
+    double end; /* of the start, at the last one */
 } daex_supports;
 
 typedef struct daex_certificate {
     double *weight; /* for each side; times their scales, they sum to 1 */
-    /* The costate is linear between these times, which are ends of intervals, and constant after them. */
+    /* The costate is linear between these times, which are ends of intervals, and constant after
+     * them. */
     int nodes;
     double *time, *costate;
 
@@ -40,11 +43,15 @@ typedef struct daex_certificate {
 void daex_certificate_clear(daex_certificate *certificate);
 
 /* Completes a certificate that has its weights, in any scale, and its costate if there is one. */
-daex_status daex_certificate_finish(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, daex_certificate *certificate);
+daex_status daex_certificate_finish(daex_context *ctx, daex_problem *problem,
+                                    const daex_side_of_set *side, int sides,
+                                    daex_certificate *certificate);
 /* To be called after the mesh has been split. */
-daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh, daex_certificate *certificate);
+daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh,
+                                    daex_certificate *certificate);
 
 /* Finds the supports of an interval, the start's only `with_top`, unless they are known. */
-daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem, daex_certificate *certificate, int interval, bool with_top);
+daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem,
+                                      daex_certificate *certificate, int interval, bool with_top);
 
 #endif

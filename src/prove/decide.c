@@ -1,10 +1,12 @@
-/* One unsafe set: the search goes on until its bound is below 0 everywhere, or a witness is found. */
+/* One unsafe set: the search goes on until its bound is below 0 everywhere, or a witness is found.
+ */
 #include "base/memory.h"
 #include "prove/proof.h"
 #include "prove/search.h"
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h> //DBG
 
 enum {
     MOST_ROUNDS = 2000,
@@ -30,16 +32,19 @@ static void question_clear(question *self)
     free(self->side);
 }
 
-/* Whether every trajectory keeps a row at this value, to within its error, up to the last interval. */
+/* Whether every trajectory keeps a row at this value, to within its error, up to the last interval.
+ */
 static bool stays_at(const daex_mesh *mesh, const daex_interval *last, int row, double value)
 {
     bool stays = last->size[row] <= fabs(value) + last->error[row];
     for (const daex_interval *own = mesh->interval; stays && own <= last; own++)
-        stays = fabs(daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters] - value) <= last->error[row];
+        stays = fabs(daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters] -
+                     value) <= last->error[row];
     return stays;
 }
 
-static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bound window, question *self)
+static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bound window,
+                              question *self)
 {
     const daex_observed *observed = &self->findings->observed;
     const daex_constraints *set = &self->findings->model->spec.unsafe[self->set].constraints;
@@ -50,13 +55,19 @@ static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bou
     for (int end = 0; end < 2 * set->matrix.rows; end++) {
         const daex_bound bound = set->bound[end / 2];
         const int at = observed->first[self->set] + end / 2, row = observed->row[at];
-        const double level = end % 2 ? -bound.upper : bound.lower, factor = end % 2 ? -observed->factor[at] : observed->factor[at];
+        const double level = end % 2 ? -bound.upper : bound.lower,
+                     factor = end % 2 ? -observed->factor[at] : observed->factor[at];
         if (level == -INFINITY)
             continue;
         const double size = fabs(factor) * last->size[row], error = fabs(factor) * last->error[row];
-        const double scale = isfinite(size + error) && size + error + fabs(level) > 0 ? size + error + fabs(level) : 1;
-        const bool gives = (stays_at(mesh, last, row, level / factor) || bound.lower == bound.upper) && isfinite(error);
-        self->side[self->sides++] = (daex_side_of_set){row, factor, level, scale, gives ? error + DAEX_AGREEMENT * scale : 0};
+        const double scale = isfinite(size + error) && size + error + fabs(level) > 0
+                                 ? size + error + fabs(level)
+                                 : 1;
+        const bool gives =
+            (stays_at(mesh, last, row, level / factor) || bound.lower == bound.upper) &&
+            isfinite(error);
+        self->side[self->sides++] = (daex_side_of_set){row, factor, level, scale,
+                                                       gives ? error + DAEX_AGREEMENT * scale : 0};
     }
     return DAEX_OK;
 }
@@ -82,12 +93,14 @@ static daex_status follow_up(daex_context *ctx, question *self, bool urgent, boo
     *news = own->examined == INFINITY && !daex_search_is_exact(search);
     if (*news)
         return daex_search_examine(ctx, search, i);
-    self->reached = fmax(self->reached, daex_search_is_exact(search) ? search->estimate : own->estimate);
+    self->reached =
+        fmax(self->reached, daex_search_is_exact(search) ? search->estimate : own->estimate);
     const bool ripe = urgent || 4 * search->estimate >= search->upper || self->waited++ >= PATIENCE;
     if (!ripe || own->promise <= 2 * self->tried || self->attempts >= MOST_ATTEMPTS)
         return DAEX_OK;
     const double time = search->problem->mesh.interval[i].to;
-    DAEX_TRY(daex_find_violation(ctx, search->problem, self->side, self->sides, self->findings, self->set, time));
+    DAEX_TRY(daex_find_violation(ctx, search->problem, self->side, self->sides, self->findings,
+                                 self->set, time));
     *news = time == 0 || self->findings->results[self->set].unsafe;
     search->skips_start |= time == 0;
     self->attempts += time > 0;
@@ -105,6 +118,7 @@ static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
         const double work = daex_search_work(search);
         daex_progress(ctx, "prove", fmin(1, work / DAEX_MOST_SEARCH_WORK));
         DAEX_TRY(daex_search_bound(ctx, search, fmax(target, -DBL_MAX)));
+if (getenv("DBG")) fprintf(stderr,"DBG round %d n %d certs %d upper %g est %g work %g err %g\n",round,search->problem->mesh.count,search->certificates,search->upper,search->estimate,work,search->depths[search->problem->mesh.count-1].error);
         if (*upper >= 0 && search->upper < 0)
             most_work = work + POLISHING_WORK;
         *upper = fmin(*upper, search->upper);
@@ -127,7 +141,8 @@ static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
     return DAEX_OK;
 }
 
-daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set, daex_decision *decision)
+daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set,
+                        daex_decision *decision)
 {
     const daex_bound window = daex_unsafe_window(&findings->model->spec.unsafe[set]);
     const daex_safety *found = &findings->results[set];
@@ -140,7 +155,9 @@ daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings 
         scale = fmin(scale, self.side[i].scale);
     *decision = (daex_decision){
         .name = found->name,
-        .verdict = found->unsafe ? DAEX_UNSAFE : upper < 0 ? DAEX_SAFE : DAEX_UNKNOWN,
+        .verdict = found->unsafe ? DAEX_UNSAFE
+                   : upper < 0   ? DAEX_SAFE
+                                 : DAEX_UNKNOWN,
         .least_margin = -upper * scale,
         .most_margin = -self.reached * scale,
         .time = found->time,

@@ -1,6 +1,7 @@
-/* The columns are (p, 1), the held signals at each stage, and the depth. Stage 0 is the instant itself,
- * and each further one a run of intervals, counted back from there. The steered signals obey their
- * flow by the trapezoidal rule, which is what a costate that is linear over each stage asks. */
+/* The columns are (p, 1), the held signals at each stage, and the depth. Stage 0 is the instant
+ * itself, and each further one a run of intervals, counted back from there. The steered signals
+ * obey their flow by the trapezoidal rule, which is what a costate that is linear over each stage
+ * asks. */
 #include "prove/deepest.h"
 
 #include "base/memory.h"
@@ -69,13 +70,15 @@ static daex_status choose_stages(daex_context *ctx, int last, program *self)
         self->held_of[expanded->signal[j]] = j;
     self->stages = 1;
     for (int i = 0; i <= last && expanded->held > 0; i++)
-        if ((i == last || i + 1 - self->end[self->stages - 1] >= run) && problem->mesh.interval[i].to > end_time(self, self->stages - 1))
+        if ((i == last || i + 1 - self->end[self->stages - 1] >= run) &&
+            problem->mesh.interval[i].to > end_time(self, self->stages - 1))
             self->end[self->stages++] = i + 1;
     return DAEX_OK;
 }
 
 /* Adds a term about its column's middle. One that is far below rounding only moves the level. */
-static daex_status put_term(daex_context *ctx, program *self, int column, int of_expansion, double value, double *level)
+static daex_status put_term(daex_context *ctx, program *self, int column, int of_expansion,
+                            double value, double *level)
 {
     const daex_expanded *expanded = &self->problem->expanded;
     if (fabs(value) * expanded->expansion.weight[of_expansion] <= DAEX_CANCELLED)
@@ -85,7 +88,8 @@ static daex_status put_term(daex_context *ctx, program *self, int column, int of
 }
 
 /* The level is raised by the remainders, so that the depth is one that is surely reached. */
-static daex_status add_side(daex_context *ctx, program *self, const daex_side_of_set *side, int last)
+static daex_status add_side(daex_context *ctx, program *self, const daex_side_of_set *side,
+                            int last)
 {
     const daex_mesh *mesh = &self->problem->mesh;
     const daex_expanded *expanded = mesh->expanded;
@@ -98,7 +102,9 @@ static daex_status add_side(daex_context *ctx, program *self, const daex_side_of
         for (int j = 0, column = expanded->parameters + 1; j < expanded->held; j++, column++) {
             double gain = stage == 0 ? daex_dense_column(&expanded->direct, side->row)[j] : 0;
             for (int i = stage > 0 ? self->end[stage - 1] : 0; i < self->end[stage]; i++)
-                gain += daex_control_point(mesh, &mesh->interval[i], DAEX_DEGREE, side->row)[column] - daex_control_point(mesh, &mesh->interval[i], 0, side->row)[column];
+                gain +=
+                    daex_control_point(mesh, &mesh->interval[i], DAEX_DEGREE, side->row)[column] -
+                    daex_control_point(mesh, &mesh->interval[i], 0, side->row)[column];
             DAEX_TRY(put_term(ctx, self, column_of(self, stage, j), column, factor * gain, &level));
         }
     for (int i = 0; i <= last && side->give == 0; i++) {
@@ -116,7 +122,10 @@ static daex_status put_half_stage(daex_context *ctx, program *self, int signal, 
     const double half = stage > 0 ? (end_time(self, stage) - end_time(self, stage - 1)) / 2 : 0;
     for (int p = flow->start[signal]; p < flow->start[signal + 1]; p++) {
         const bool constant = flow->column[p] == self->problem->signals.size;
-        DAEX_TRY(put(ctx, self, constant ? self->problem->expanded.parameters : column_of(self, stage, self->held_of[flow->column[p]]), -half * flow->value[p]));
+        DAEX_TRY(put(ctx, self,
+                     constant ? self->problem->expanded.parameters
+                              : column_of(self, stage, self->held_of[flow->column[p]]),
+                     -half * flow->value[p]));
     }
     return DAEX_OK;
 }
@@ -126,20 +135,24 @@ static daex_status add_flow(daex_context *ctx, program *self, int stage, int hel
 {
     const daex_problem *problem = self->problem;
     const daex_sparse *map = &problem->start->map;
-    const int signal = problem->expanded.signal[held], coordinate = problem->augmented->order + signal;
+    const int signal = problem->expanded.signal[held],
+              coordinate = problem->augmented->order + signal;
     DAEX_TRY(put(ctx, self, column_of(self, stage, held), 1));
     DAEX_TRY(put_half_stage(ctx, self, signal, stage));
     if (stage + 1 < self->stages) {
         DAEX_TRY(put(ctx, self, column_of(self, stage + 1, held), -1));
         DAEX_TRY(put_half_stage(ctx, self, signal, stage + 1));
     }
-    for (int p = map->start[coordinate]; stage + 1 == self->stages && p < map->start[coordinate + 1]; p++)
+    for (int p = map->start[coordinate];
+         stage + 1 == self->stages && p < map->start[coordinate + 1]; p++)
         DAEX_TRY(put(ctx, self, map->column[p], -map->value[p]));
     return end_row(ctx, self, (daex_bound){0});
 }
 
-/* With a stage of -1, the rows are the start's. Of the signals', those on held ones alone are kept. */
-static daex_status add_coupled(daex_context *ctx, program *self, const daex_constraints *set, int stage)
+/* With a stage of -1, the rows are the start's. Of the signals', those on held ones alone are kept.
+ */
+static daex_status add_coupled(daex_context *ctx, program *self, const daex_constraints *set,
+                               int stage)
 {
     const daex_sparse *m = &set->matrix;
     for (int i = 0; i < m->rows; i++) {
@@ -149,14 +162,18 @@ static daex_status add_coupled(daex_context *ctx, program *self, const daex_cons
         if (!held)
             continue;
         for (int p = m->start[i]; p < m->start[i + 1]; p++)
-            DAEX_TRY(put(ctx, self, stage < 0 ? m->column[p] : column_of(self, stage, self->held_of[m->column[p]]), m->value[p]));
+            DAEX_TRY(
+                put(ctx, self,
+                    stage < 0 ? m->column[p] : column_of(self, stage, self->held_of[m->column[p]]),
+                    m->value[p]));
         DAEX_TRY(end_row(ctx, self, set->bound[i]));
     }
     return DAEX_OK;
 }
 
 /* The rows are the sides, the flows, and then the sets' own. */
-static daex_status pose(daex_context *ctx, const daex_side_of_set *side, int sides, int last, program *self)
+static daex_status pose(daex_context *ctx, const daex_side_of_set *side, int sides, int last,
+                        program *self)
 {
     const daex_problem *problem = self->problem;
     const daex_presolved *start = &problem->parameters.form, *signals = &problem->signals.form;
@@ -189,7 +206,8 @@ static daex_status pose(daex_context *ctx, const daex_side_of_set *side, int sid
     return DAEX_OK;
 }
 
-static daex_status read_certificate(daex_context *ctx, const program *self, const daex_side_of_set *side, int sides, daex_certificate *c)
+static daex_status read_certificate(daex_context *ctx, const program *self,
+                                    const daex_side_of_set *side, int sides, daex_certificate *c)
 {
     const int steered = self->problem->steered;
     double total = 0;
@@ -210,7 +228,9 @@ static daex_status read_certificate(daex_context *ctx, const program *self, cons
     return daex_certificate_finish(ctx, self->problem, side, sides, c);
 }
 
-daex_status daex_deepest_point(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, int interval, double *depth, daex_certificate *certificate)
+daex_status daex_deepest_point(daex_context *ctx, daex_problem *problem,
+                               const daex_side_of_set *side, int sides, int interval, double *depth,
+                               daex_certificate *certificate)
 {
     DAEX_AUTO(program) self = {.problem = problem};
     DAEX_OWNED double *cost = NULL;

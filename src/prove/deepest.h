@@ -6,7 +6,10 @@
 #include "prove/certificate.h"
 
 /* The depth is the least by which a side is passed, over its scale, at the end of the interval. The
- * certificate is left without weights, and the depth is -INFINITY, if the program has no solution. */
-daex_status daex_deepest_point(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, int interval, double *depth, daex_certificate *certificate);
+ * certificate is left without weights, and the depth is -INFINITY, if the program has no solution.
+ */
+daex_status daex_deepest_point(daex_context *ctx, daex_problem *problem,
+                               const daex_side_of_set *side, int sides, int interval, double *depth,
+                               daex_certificate *certificate);
 
 #endif

@@ -32,12 +32,16 @@ static int deepest_end(const daex_search *search)
 }
 
 /* `size` is one that the row is known to have. The search's depths are valid afterwards. */
-static daex_status find_extreme(daex_context *ctx, daex_problem *problem, int row, double sign, double size, double tolerance, double most_work, extreme *self)
+static daex_status find_extreme(daex_context *ctx, daex_problem *problem, int row, double sign,
+                                double size, double tolerance, double most_work, extreme *self)
 {
     daex_search *search = &self->search;
     const double scale = problem->mesh.interval[problem->mesh.count - 1].size[row];
-    *self = (extreme){{row, sign, 0, scale > 0 && isfinite(scale) ? scale : 1, 0}, .reached = -INFINITY, .upper = INFINITY};
-    DAEX_TRY(daex_search_begin(ctx, problem, &self->side, 1, (daex_bound){.upper = INFINITY}, search));
+    *self = (extreme){{row, sign, 0, scale > 0 && isfinite(scale) ? scale : 1, 0},
+                      .reached = -INFINITY,
+                      .upper = INFINITY};
+    DAEX_TRY(
+        daex_search_begin(ctx, problem, &self->side, 1, (daex_bound){.upper = INFINITY}, search));
     double target = -DBL_MAX;
     bool changed = true;
     for (int round = 0; changed; round++) {
@@ -47,7 +51,8 @@ static daex_status find_extreme(daex_context *ctx, daex_problem *problem, int ro
         const bool known = daex_search_is_exact(search) || search->depths[i].examined < INFINITY;
         self->upper = fmin(self->upper, search->upper);
         self->reached = fmax(self->reached, known ? search->estimate : -DBL_MAX);
-        const double allowed = tolerance * fmax(size / self->side.scale, self->reached > -DBL_MAX ? fabs(self->reached) : 0);
+        const double allowed = tolerance * fmax(size / self->side.scale,
+                                                self->reached > -DBL_MAX ? fabs(self->reached) : 0);
         target = self->reached + allowed;
         if (self->upper <= target || round >= MOST_ROUNDS || daex_search_work(search) > most_work)
             break;
@@ -73,13 +78,15 @@ static daex_status find_size(daex_context *ctx, daex_problem *problem, int row, 
     return DAEX_OK;
 }
 
-daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance, daex_bound *range, double *gap)
+daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance,
+                         daex_bound *range, double *gap)
 {
     double size, widest = 0;
     DAEX_TRY(find_size(ctx, problem, row, &size));
     for (int end = 0; end < 2; end++) {
         DAEX_AUTO(extreme) own = {0};
-        DAEX_TRY(find_extreme(ctx, problem, row, end ? 1 : -1, size, tolerance / 2, DAEX_MOST_SEARCH_WORK, &own));
+        DAEX_TRY(find_extreme(ctx, problem, row, end ? 1 : -1, size, tolerance / 2,
+                              DAEX_MOST_SEARCH_WORK, &own));
         *(end ? &range->upper : &range->lower) = own.side.factor * own.upper * own.side.scale + 0.0;
         size = fmax(size, own.reached * own.side.scale);
         widest = fmax(widest, (own.upper - own.reached) * own.side.scale);
@@ -99,7 +106,8 @@ static void draw_side(const extreme *own, int band, int end, daex_reach_plot *pl
         for (int i = first; i < mesh->count && mesh->interval[i].from < plot->time[point + 1]; i++)
             upper = fmax(upper, fmin(own->upper, own->search.depths[i].upper));
         for (int k = point; k < point + 2; k++)
-            plot->ends[2 * ((size_t)k * plot->bands + band) + end] = own->side.factor * own->side.scale * upper;
+            plot->ends[2 * ((size_t)k * plot->bands + band) + end] =
+                own->side.factor * own->side.scale * upper;
     }
 }
 
@@ -108,21 +116,24 @@ daex_status daex_enclose_bands(daex_context *ctx, daex_problem *problem, daex_re
     daex_mesh *mesh = &problem->mesh;
     const daex_expansion *e = &problem->expanded.expansion;
     DAEX_OWNED int *parts = NULL;
-    *plot = (daex_reach_plot){.count = 2 * COLUMNS, .bands = e->rows < DAEX_MAX_PANELS ? e->rows : DAEX_MAX_PANELS};
+    *plot = (daex_reach_plot){.count = 2 * COLUMNS,
+                              .bands = e->rows < DAEX_MAX_PANELS ? e->rows : DAEX_MAX_PANELS};
     DAEX_TRY(DAEX_NEW(ctx, plot->time, plot->count));
     DAEX_TRY(DAEX_NEW(ctx, plot->ends, 2 * (size_t)plot->count * (size_t)plot->bands));
     DAEX_TRY(DAEX_NEW(ctx, parts, mesh->count));
     for (int k = 0; k < plot->count; k++)
         plot->time[k] = e->horizon * (ceil(k / 2.0) / COLUMNS);
     for (int i = 0; i < mesh->count; i++)
-        parts[i] = (int)ceil((mesh->interval[i].to - mesh->interval[i].from) / e->horizon * COLUMNS);
+        parts[i] =
+            (int)ceil((mesh->interval[i].to - mesh->interval[i].from) / e->horizon * COLUMNS);
     DAEX_TRY(daex_mesh_split(ctx, mesh, parts, &(bool){false}));
     for (int band = 0; band < plot->bands; band++) {
         double size;
         DAEX_TRY(find_size(ctx, problem, band, &size));
         for (int end = 0; end < 2; end++) {
             DAEX_AUTO(extreme) own = {0};
-            DAEX_TRY(find_extreme(ctx, problem, band, end ? 1 : -1, size, BAND_TOLERANCE, BAND_WORK, &own));
+            DAEX_TRY(find_extreme(ctx, problem, band, end ? 1 : -1, size, BAND_TOLERANCE, BAND_WORK,
+                                  &own));
             draw_side(&own, band, end, plot);
         }
     }

@@ -53,9 +53,11 @@ static daex_status append(daex_context *ctx, daex_mesh *mesh, double from, doubl
     own->size = own->travel + e->rows;
     own->error = own->size + e->rows;
     daex_expansion_piece(e, from, to, own->control, own->remainder);
-    mesh->work += (double)control_entries(e) * (DAEX_TAYLOR_TERMS + e->terms / 4.0) + 100.0 * e->terms;
+    mesh->work +=
+        (double)control_entries(e) * (DAEX_TAYLOR_TERMS + e->terms / 4.0) + 100.0 * e->terms;
     for (int row = 0; row < e->rows; row++) {
-        const double *first = daex_control_point(mesh, own, 0, row), *last = daex_control_point(mesh, own, DAEX_DEGREE, row);
+        const double *first = daex_control_point(mesh, own, 0, row),
+                     *last = daex_control_point(mesh, own, DAEX_DEGREE, row);
         for (int j = 0; j < e->cols; j++)
             if (j < e->cols - e->held)
                 own->own_size[row] += e->weight[j] * fabs(last[j]);
@@ -72,7 +74,8 @@ static void measure(const daex_mesh *mesh)
     for (int row = 0; row < e->rows; row++) {
         double travel = 0, size = 0;
         for (int j = 0; j < e->held; j++)
-            travel += e->weight[e->cols - e->held + j] * fabs(daex_dense_column(&expanded->direct, row)[j]);
+            travel += e->weight[e->cols - e->held + j] *
+                      fabs(daex_dense_column(&expanded->direct, row)[j]);
         for (const daex_interval *own = mesh->interval; own < mesh->interval + mesh->count; own++) {
             travel += own->travel[row];
             own->size[row] = size = fmax(size, own->own_size[row] + travel);
@@ -93,7 +96,8 @@ static int compare_times(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, const double *times, int count, daex_mesh *mesh)
+daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, const double *times,
+                            int count, daex_mesh *mesh)
 {
     const daex_expansion *e = &expanded->expansion;
     const int even = e->steps > 0 ? e->steps : EVEN_PARTS;
@@ -102,15 +106,20 @@ daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, co
     int nodes = 2; /* t = 0 twice */
     for (int k = 1; k <= even; k++)
         node[nodes++] = k == even ? e->horizon : e->horizon * k / even;
-    for (int k = 1; k <= MOST_GRADES && e->steps == 0 && e->rate * e->horizon / even > pow(GRADING, k - 1); k++)
+    for (int k = 1;
+         k <= MOST_GRADES && e->steps == 0 && e->rate * e->horizon / even > pow(GRADING, k - 1);
+         k++)
         node[nodes++] = e->horizon / even / pow(GRADING, k);
     for (int k = 0; k < 2 * count; k++)
         if (times[k / 2] > 0 && times[k / 2] <= e->horizon)
             node[nodes++] = times[k / 2];
     qsort(node, (size_t)nodes, sizeof *node, compare_times);
     if (!fits(e, nodes))
-        return DAEX_FAIL(ctx, DAEX_LIMIT, "%d intervals of time, with %d quantities and sets of %d dimensions, are too many" DAEX_HINT
-            "try --reduce or a shorter horizon, or give fewer variables a range", nodes, e->rows, e->cols - 1);
+        return DAEX_FAIL(ctx, DAEX_LIMIT,
+                         "%d intervals of time, with %d quantities and sets of %d dimensions, are "
+                         "too many" DAEX_HINT
+                         "try --reduce or a shorter horizon, or give fewer variables a range",
+                         nodes, e->rows, e->cols - 1);
 
     mesh->expanded = expanded;
     DAEX_TRY(reserve(ctx, (size_t)nodes, mesh));
@@ -123,7 +132,10 @@ daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, co
 static int possible_parts(const daex_interval *interval, int wanted)
 {
     const double length = interval->to - interval->from;
-    return wanted > 1 && length > wanted * DAEX_CANCELLED * interval->to && length > DAEX_TINY_FACTOR ? wanted : 1;
+    return wanted > 1 && length > wanted * DAEX_CANCELLED * interval->to &&
+                   length > DAEX_TINY_FACTOR
+               ? wanted
+               : 1;
 }
 
 daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts, bool *changed)
@@ -149,7 +161,8 @@ daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts
         interval_clear(&old.interval[i]);
         double from = whole.from;
         for (int k = 1; k <= pieces; k++) {
-            const double to = k == pieces ? whole.to : whole.from + (whole.to - whole.from) * k / pieces;
+            const double to =
+                k == pieces ? whole.to : whole.from + (whole.to - whole.from) * k / pieces;
             DAEX_TRY(append(ctx, mesh, from, to));
             from = to;
         }

@@ -17,22 +17,27 @@ void daex_problem_clear(daex_problem *problem)
 }
 
 /* A signal stays within the horizon times its slopes from its start. */
-static void narrow_by_slopes(const daex_exosystem *exosystem, int signal, daex_bound start, double horizon, daex_bound *range)
+static void narrow_by_slopes(const daex_exosystem *exosystem, int signal, daex_bound start,
+                             double horizon, daex_bound *range)
 {
     const daex_sparse *flow = &exosystem->flow;
     double least = 0, most = 0;
     for (int p = flow->start[signal]; p < flow->start[signal + 1]; p++) {
-        const daex_bound of = flow->column[p] < exosystem->size ? range[flow->column[p]] : (daex_bound){.lower = 1, .upper = 1};
+        const daex_bound of = flow->column[p] < exosystem->size
+                                  ? range[flow->column[p]]
+                                  : (daex_bound){.lower = 1, .upper = 1};
         least += fmin(flow->value[p] * of.lower, flow->value[p] * of.upper);
         most += fmax(flow->value[p] * of.lower, flow->value[p] * of.upper);
     }
-    const double lower = start.lower + horizon * fmin(0, least), upper = start.upper + horizon * fmax(0, most);
+    const double lower = start.lower + horizon * fmin(0, least),
+                 upper = start.upper + horizon * fmax(0, most);
     range[signal].lower = fmax(range[signal].lower, lower - DAEX_AGREEMENT * fabs(lower));
     range[signal].upper = fmin(range[signal].upper, upper + DAEX_AGREEMENT * fabs(upper));
 }
 
 /* Marks the steered signals, and narrows their ranges. It marks none if one stays unbounded. */
-static daex_status find_steered(daex_context *ctx, daex_problem *self, double horizon, bool *steered, daex_bound *range)
+static daex_status find_steered(daex_context *ctx, daex_problem *self, double horizon,
+                                bool *steered, daex_bound *range)
 {
     const daex_augmented *augmented = self->augmented;
     DAEX_AUTO(daex_input_history) history = {0};
@@ -54,23 +59,28 @@ static daex_status find_steered(daex_context *ctx, daex_problem *self, double ho
     return DAEX_OK;
 }
 
-static daex_status bound_signals(daex_context *ctx, daex_problem *self, double horizon, bool *steered, daex_bound *range)
+static daex_status bound_signals(daex_context *ctx, daex_problem *self, double horizon,
+                                 bool *steered, daex_bound *range)
 {
     const daex_exosystem *exosystem = &self->augmented->exosystem;
     DAEX_AUTO(daex_constraints) bounds = {.matrix.cols = exosystem->size};
-    
+
     DAEX_TRY(daex_constraints_append(ctx, &bounds, &exosystem->bounds));
-    
-        DAEX_TRY(find_steered(ctx, self, horizon, steered, range));
+
+    DAEX_TRY(find_steered(ctx, self, horizon, steered, range));
     for (int k = 0; k < exosystem->states; k++)
         if (steered[k])
             DAEX_TRY(daex_constraints_bound(ctx, &bounds, k, range[k]));
     DAEX_TRY(daex_region_build(ctx, &bounds, &self->signals));
-    return self->signals.form.empty ? DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds") : DAEX_OK;
+    return self->signals.form.empty
+               ? DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds")
+               : DAEX_OK;
 }
 
-daex_status daex_problem_build(daex_context *ctx, const daex_augmented *augmented, const daex_initial_set *start,
-    const daex_sparse *rows, double horizon, const double *times, int count, daex_problem *problem)
+daex_status daex_problem_build(daex_context *ctx, const daex_augmented *augmented,
+                               const daex_initial_set *start, const daex_sparse *rows,
+                               double horizon, const double *times, int count,
+                               daex_problem *problem)
 {
     const int signals = augmented->exosystem.size;
     DAEX_OWNED daex_bound *range = NULL;

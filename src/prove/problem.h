@@ -1,8 +1,8 @@
 /* What all the questions about one model share: its sets, its response and the mesh.
  *
- * A bound on a signal that the inputs steer, such as on u beside one on u', ties the times together.
- * Such a signal is held like a free one, and its flow is set aside. That enlarges the inputs' set; a
- * certificate's costate takes the excess back. */
+ * A bound on a signal that the inputs steer, such as on u beside one on u', ties the times
+ * together. Such a signal is held like a free one, and its flow is set aside. That enlarges the
+ * inputs' set; a certificate's costate takes the excess back. */
 #ifndef DAEX_PROVE_PROBLEM_H
 #define DAEX_PROVE_PROBLEM_H
 
@@ -23,8 +23,10 @@ typedef struct daex_problem {
 void daex_problem_clear(daex_problem *problem);
 
 /* `rows` are affine, and `times` as daex_mesh_build takes them. */
-daex_status daex_problem_build(daex_context *ctx, const daex_augmented *augmented, const daex_initial_set *start,
-    const daex_sparse *rows, double horizon, const double *times, int count, daex_problem *problem);
+daex_status daex_problem_build(daex_context *ctx, const daex_augmented *augmented,
+                               const daex_initial_set *start, const daex_sparse *rows,
+                               double horizon, const double *times, int count,
+                               daex_problem *problem);
 
 /* A half-space: factor times an observed row is at least the level. */
 typedef struct daex_side_of_set {

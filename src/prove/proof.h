@@ -16,14 +16,18 @@ typedef struct daex_proof_record {
 #define DAEX_MOST_SEARCH_WORK 2e10
 
 /* Decides one unsafe set. A witness goes to the findings. */
-daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set, daex_decision *decision);
+daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set,
+                        daex_decision *decision);
 
 /* Looks for a witness of the set at this time, and replays it. */
-daex_status daex_find_violation(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, daex_findings *findings, int set, double time);
+daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
+                                const daex_side_of_set *side, int sides, daex_findings *findings,
+                                int set, double time);
 
 /* Encloses an observed row over the horizon. *gap is the share of its size by which an end may lie
  * outside the true range; it is below `tolerance` unless that could not be done. */
-daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance, daex_bound *range, double *gap);
+daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance,
+                         daex_bound *range, double *gap);
 /* Encloses the first rows at each time, as the bands of a plot. */
 daex_status daex_enclose_bands(daex_context *ctx, daex_problem *problem, daex_reach_plot *plot);
 

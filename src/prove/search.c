@@ -42,15 +42,19 @@ static daex_status forget_depths(daex_context *ctx, daex_search *search)
 
 static daex_status add_certificate(daex_context *ctx, daex_search *search, daex_certificate **added)
 {
-    DAEX_TRY(DAEX_RESERVE(ctx, search->certificate, search->capacity, (size_t)search->certificates + 1));
+    DAEX_TRY(
+        DAEX_RESERVE(ctx, search->certificate, search->capacity, (size_t)search->certificates + 1));
     *added = &search->certificate[search->certificates++];
     **added = (daex_certificate){0};
     return DAEX_OK;
 }
 
-daex_status daex_search_begin(daex_context *ctx, daex_problem *problem, const daex_side_of_set *side, int sides, daex_bound window, daex_search *search)
+daex_status daex_search_begin(daex_context *ctx, daex_problem *problem,
+                              const daex_side_of_set *side, int sides, daex_bound window,
+                              daex_search *search)
 {
-    *search = (daex_search){problem, side, sides, window, .first_work = problem->work + problem->mesh.work};
+    *search = (daex_search){problem, side, sides, window,
+                            .first_work = problem->work + problem->mesh.work};
     for (int i = 0; i < sides; i++) {
         daex_certificate *own;
         DAEX_TRY(add_certificate(ctx, search, &own));
@@ -74,10 +78,12 @@ static daex_remainder remainder_of(const daex_certificate *c, const daex_interva
 /* What an interval adds to the gap between the bound and the estimate at all later times. */
 static double excess_of(const daex_certificate *c, const daex_mesh *mesh, int i)
 {
-    return c->supports[i].gain - c->supports[i].chord + 2 * remainder_of(c, &mesh->interval[i]).variation;
+    return c->supports[i].gain - c->supports[i].chord +
+           2 * remainder_of(c, &mesh->interval[i]).variation;
 }
 
-/* Takes in certificate k on interval i. `upper` and `lower` are the held signals' shares before it. */
+/* Takes in certificate k on interval i. `upper` and `lower` are the held signals' shares before it.
+ */
 static void tighten(const daex_search *search, int k, int i, double upper, double lower)
 {
     const daex_certificate *c = &search->certificate[k];
@@ -91,7 +97,8 @@ static void tighten(const daex_search *search, int k, int i, double upper, doubl
             continue;
         level += c->weight[n] * side->level;
         give += c->weight[n] * side->give;
-        error += c->weight[n] * (fabs(side->factor) * interval->error[side->row] + DAEX_CONSTRAINT_SLACK * fabs(side->level));
+        error += c->weight[n] * (fabs(side->factor) * interval->error[side->row] +
+                                 DAEX_CONSTRAINT_SLACK * fabs(side->level));
     }
     const double bound = upper + c->supports[i].top + left.value + left.variation + error - level;
     if (bound < own->upper) {
@@ -100,7 +107,8 @@ static void tighten(const daex_search *search, int k, int i, double upper, doubl
         own->error = error;
         own->earlier = upper - lower;
     }
-    const double reached = lower + c->supports[i].chord + c->supports[i].end - left.value - left.variation + give - level;
+    const double reached = lower + c->supports[i].chord + c->supports[i].end - left.value -
+                           left.variation + give - level;
     own->estimate = isfinite(reached) ? fmin(own->estimate, reached) : -INFINITY;
     if (give == 0)
         own->promise = fmin(own->promise, reached);
@@ -134,9 +142,11 @@ daex_status daex_search_bound(daex_context *ctx, daex_search *search, double tar
     for (int n = 0; n < search->sides; n++)
         gives |= search->side[n].give > 0;
     for (int i = 0; i < mesh->count; i++) {
-        const bool inside = mesh->interval[i].from >= search->window.lower && mesh->interval[i].to <= search->window.upper;
+        const bool inside = mesh->interval[i].from >= search->window.lower &&
+                            mesh->interval[i].to <= search->window.upper;
         const double start = inside ? INFINITY : -INFINITY, examined = search->depths[i].examined;
-        search->depths[i] = (daex_depths){start, fmin(start, examined), examined, start, .best = -1};
+        search->depths[i] =
+            (daex_depths){start, fmin(start, examined), examined, start, .best = -1};
     }
     for (int k = 0; k < search->certificates; k++)
         DAEX_TRY(sweep(ctx, search, k, target));
@@ -162,12 +172,14 @@ daex_status daex_search_examine(daex_context *ctx, daex_search *search, int inte
     }
     daex_certificate *added;
     DAEX_TRY(add_certificate(ctx, search, &added));
-    DAEX_TRY(daex_deepest_point(ctx, search->problem, search->side, search->sides, interval, &own->examined, added));
+    DAEX_TRY(daex_deepest_point(ctx, search->problem, search->side, search->sides, interval,
+                                &own->examined, added));
     search->certificates -= !added->weight;
     return DAEX_OK;
 }
 
-/* The part of an interval's gap that a finer mesh would remove; 0 if there is no need or no hope. */
+/* The part of an interval's gap that a finer mesh would remove; 0 if there is no need or no hope.
+ */
 static double doubt_of(const daex_search *search, int i, double target)
 {
     const daex_depths *own = &search->depths[i];
@@ -175,7 +187,8 @@ static double doubt_of(const daex_search *search, int i, double target)
         return 0;
     const double reached = fmax(own->estimate, i > 0 ? own[-1].estimate : -INFINITY);
     const double doubt = own->upper - own->error - fmax(reached, own->upper - 1);
-    return doubt > fmax(DAEX_AGREEMENT, own->error / DAEX_NOISE_MARGIN) ? fmax(doubt, own->earlier) : 0;
+    return doubt > fmax(DAEX_AGREEMENT, own->error / DAEX_NOISE_MARGIN) ? fmax(doubt, own->earlier)
+                                                                        : 0;
 }
 
 /* Marks the intervals before `last` that add more than half of their mean share to its excess. */
@@ -205,7 +218,6 @@ daex_status daex_search_refine(daex_context *ctx, daex_search *search, double ta
             parts[i] = PARTS;
         if (own->earlier > doubt / 3)
             last[own->best] = i;
-        
     }
     for (int k = 0; k < search->certificates; k++)
         if (last[k] > 0)

@@ -39,8 +39,9 @@ static daex_status take_matrix(daex_context *ctx, const daex_lumping_proof *proo
     return daex_sparse_map_columns(ctx, &part, number, part.cols, out);
 }
 
-static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_lumping_proof *proof,
-                                   const int *number, daex_dae *reduced)
+static daex_status build_equations(daex_context *ctx, const daex_dae *dae,
+                                   const daex_lumping_proof *proof, const int *number,
+                                   daex_dae *reduced)
 {
     const int count = proof->equation ? proof->rows.rows : dae->A.rows;
     if (proof->equation) {

@@ -63,12 +63,14 @@ void daex_exosystem_inputs(const daex_exosystem *exosystem, const double *signal
     }
 }
 
-daex_status daex_exosystem_ranges(daex_context *ctx, const daex_exosystem *exosystem, daex_bound **range)
+daex_status daex_exosystem_ranges(daex_context *ctx, const daex_exosystem *exosystem,
+                                  daex_bound **range)
 {
     DAEX_AUTO(daex_sparse) each = {0};
     bool empty;
     DAEX_TRY(DAEX_NEW(ctx, *range, exosystem->size));
     DAEX_TRY(daex_sparse_identity(ctx, exosystem->size, &each));
     DAEX_TRY(daex_polyhedron_ranges(ctx, &exosystem->bounds, &each, *range, &empty));
-    return empty ? DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds") : DAEX_OK;
+    return empty ? DAEX_FAIL(ctx, DAEX_UNDECIDED, "rounding leaves it open whether `assume` holds")
+                 : DAEX_OK;
 }

@@ -44,8 +44,10 @@ daex_status daex_exosystem_relaxed(daex_context *ctx, const daex_symbols *symbol
                                    const daex_constraints *assume, int depth,
                                    daex_exosystem *exosystem);
 
-/* Sets *range to a new array: that of each of (w, v) under the bounds, which must allow some value. */
-daex_status daex_exosystem_ranges(daex_context *ctx, const daex_exosystem *exosystem, daex_bound **range);
+/* Sets *range to a new array: that of each of (w, v) under the bounds, which must allow some value.
+ */
+daex_status daex_exosystem_ranges(daex_context *ctx, const daex_exosystem *exosystem,
+                                  daex_bound **range);
 
 /* Adds derivatives by L(d + 1) = Ld flow, which holds the free signals, until there are `depth`. */
 daex_status daex_exosystem_deepen(daex_context *ctx, daex_exosystem *exosystem, int depth);

@@ -4,7 +4,8 @@
  *               d step(r) (s(t - r) - s0) over the lags r from 0 to t
  *
  * The held signals s are the free ones, and any whose flow the caller sets aside. p0 and s0 are the
- * middles of their ranges, so what is uncertain in a column counts only with that column's radius. */
+ * middles of their ranges, so what is uncertain in a column counts only with that column's radius.
+ */
 #ifndef DAEX_VERIFY_EXPANDED_H
 #define DAEX_VERIFY_EXPANDED_H
 
@@ -32,6 +33,7 @@ typedef struct daex_expanded_request {
     bool symmetric_only; /* as in a linear system */
 } daex_expanded_request;
 
-daex_status daex_expanded_build(daex_context *ctx, const daex_expanded_request *request, daex_expanded *expanded);
+daex_status daex_expanded_build(daex_context *ctx, const daex_expanded_request *request,
+                                daex_expanded *expanded);
 
 #endif

@@ -16,7 +16,8 @@ void daex_verification_free(daex_verification *verification)
     free(self);
 }
 
-daex_status daex_findings_new(daex_context *ctx, const daex_model *model, const char *const phase[2], daex_findings **findings)
+daex_status daex_findings_new(daex_context *ctx, const daex_model *model,
+                              const char *const phase[2], daex_findings **findings)
 {
     DAEX_TRY(DAEX_NEW(ctx, *findings, 1));
     daex_findings *self = *findings;
@@ -30,7 +31,8 @@ daex_status daex_findings_new(daex_context *ctx, const daex_model *model, const 
     return daex_observed_build(ctx, model, phase, &self->observed);
 }
 
-daex_status daex_refuse_undecidable(daex_context *ctx, const daex_model *model, const char *command, double horizon, bool other_work)
+daex_status daex_refuse_undecidable(daex_context *ctx, const daex_model *model, const char *command,
+                                    double horizon, bool other_work)
 {
     if (model->dae->terms.text.count > 0)
         return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, model->dae->terms.term[0].place,

@@ -138,7 +138,8 @@ daex_status daex_observed_build(daex_context *ctx, const daex_model *model,
     return DAEX_OK;
 }
 
-daex_status daex_observed_add_outputs(daex_context *ctx, const daex_model *model, daex_observed *observed)
+daex_status daex_observed_add_outputs(daex_context *ctx, const daex_model *model,
+                                      daex_observed *observed)
 {
     for (int k = 0; k < model->symbols.outputs.count; k++) {
         const char *name = daex_names_at(&model->symbols.outputs, k);

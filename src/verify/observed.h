@@ -19,9 +19,11 @@ daex_status daex_observed_build(daex_context *ctx, const daex_model *model,
                                 const char *const phase[2], daex_observed *observed);
 
 /* Appends the outputs that are not among the rows yet. */
-daex_status daex_observed_add_outputs(daex_context *ctx, const daex_model *model, daex_observed *observed);
+daex_status daex_observed_add_outputs(daex_context *ctx, const daex_model *model,
+                                      daex_observed *observed);
 
-enum { DAEX_MAX_PANELS = 8
+enum {
+    DAEX_MAX_PANELS = 8
 };
 
 #endif

@@ -12,7 +12,7 @@
 void daex_analysis_clear(daex_analysis *analysis)
 {
     free(analysis->until);
- daex_expanded_clear(&analysis->expanded);
+    daex_expanded_clear(&analysis->expanded);
     daex_initial_set_clear(&analysis->start);
     daex_augmented_clear(&analysis->augmented);
 }
@@ -76,10 +76,10 @@ static void accept(pass *self, int set, int instant)
 static daex_status confirm(daex_context *ctx, pass *self, int set, const double *choice)
 {
     daex_findings *findings = self->analysis->findings;
-    
+
     DAEX_OWNED double *expected = NULL;
     DAEX_TRY(DAEX_NEW(ctx, expected, findings->observed.rows.rows));
-    
+
     daex_claim claim = claim_of(self, set, self->reach.response.instant);
     daex_claim_choice(&self->reach, choice, expected, &claim);
     daex_witness_clear(&findings->witness[set]);

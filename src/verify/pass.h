@@ -11,7 +11,7 @@ typedef struct daex_analysis {
     daex_augmented augmented;
     daex_initial_set start;
     daex_engine_choice engine;
- daex_expanded expanded;
+    daex_expanded expanded;
     double horizon;
     bool own_signals; /* the model has some, and they are not known to break its sets */
     /* For each set, the time up to which the next pass should look; 0 if it need not. A pass lowers

@@ -66,13 +66,14 @@ void daex_direction_restart(const daex_reach *reach, daex_direction *direction)
 
 daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                              const daex_initial_set *start, const daex_sparse *observed,
-                             double step, double horizon, daex_engine_choice engine, daex_reach *reach)
+                             double step, double horizon, daex_engine_choice engine,
+                             daex_reach *reach)
 {
     const int signals = augmented->exosystem.size;
     reach->augmented = augmented;
     DAEX_TRY(daex_initial_set_region(ctx, start, &reach->start));
     DAEX_TRY(daex_exosystem_ranges(ctx, &augmented->exosystem, &reach->range));
-DAEX_TRY(daex_region_build(ctx, &augmented->exosystem.bounds, &reach->signals));
+    DAEX_TRY(daex_region_build(ctx, &augmented->exosystem.bounds, &reach->signals));
     DAEX_TRY(daex_input_history_build(ctx, augmented, start, step, &reach->history));
     DAEX_TRY(DAEX_NEW(ctx, reach->cost, (size_t)start->map.cols + 3 * (size_t)signals));
     reach->stage_cost = reach->cost + start->map.cols;
@@ -86,8 +87,8 @@ DAEX_TRY(daex_region_build(ctx, &augmented->exosystem.bounds, &reach->signals));
     DAEX_TRY(daex_sparse_copy(ctx, observed, &reach->rows));
     DAEX_TRY(daex_sparse_append(ctx, &reach->rows, &reach->history.ties.matrix));
     if (guarded > 0 && engine.expanded) /* which lacks those rows */
- engine = (daex_engine_choice){DAEX_ENGINE_AUTO, NULL};
- return daex_response_begin(ctx, augmented, start, &reach->rows, step, horizon, engine,
+        engine = (daex_engine_choice){DAEX_ENGINE_AUTO, NULL};
+    return daex_response_begin(ctx, augmented, start, &reach->rows, step, horizon, engine,
                                &reach->response);
 }
 

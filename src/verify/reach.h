@@ -36,7 +36,8 @@ void daex_reach_clear(daex_reach *reach);
 /* `observed` is over the symbols and then a constant. */
 daex_status daex_reach_begin(daex_context *ctx, const daex_augmented *augmented,
                              const daex_initial_set *start, const daex_sparse *observed,
-                             double step, double horizon, daex_engine_choice engine, daex_reach *reach);
+                             double step, double horizon, daex_engine_choice engine,
+                             daex_reach *reach);
 daex_status daex_reach_advance(daex_context *ctx, daex_reach *reach);
 /* Whether a signal is free, or is tied to one that is and so moves at its will. */
 bool daex_reach_steers(const daex_reach *reach, int signal);

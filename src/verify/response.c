@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    
+
     MAX_SPARSE_ENTRIES = 10000000, /* of Ap and T, to go backward */
     MAX_RUNS = 64,                 /* to go forward */
     MAX_LAG_ENTRIES = 100000000,
@@ -24,8 +24,8 @@ void daex_response_clear(daex_response *response)
     daex_dense_clear(&response->start);
     daex_dense_clear(&response->dense_map);
     daex_dense_clear(&response->points);
-free(response->remainder);
-free(response->run);
+    free(response->remainder);
+    free(response->run);
     free(response->w);
     free(response->values);
     free(response->lags);
@@ -159,7 +159,8 @@ static void read_expanded(daex_response *self)
     daex_expansion_piece(e, time, time, self->points.value, self->remainder);
     for (int row = 0; row < e->rows; row++, last += e->cols) {
         const double *now = self->points.value + (size_t)row * (size_t)e->cols;
-        double *start = daex_dense_column(&self->start, row), *lag = daex_response_lag(self, self->instant, row);
+        double *start = daex_dense_column(&self->start, row),
+               *lag = daex_response_lag(self, self->instant, row);
         memcpy(start, now, (size_t)map->cols * sizeof *start);
         for (int j = 0; j < e->cols; j++)
             start[constant] -= now[j] * expanded->middle[j];
@@ -190,7 +191,10 @@ static daex_status read_instant(daex_context *ctx, daex_response *self)
                          MAX_LAG_ENTRIES);
     DAEX_TRY(DAEX_RESERVE(ctx, self->lags, self->capacity, width * ((size_t)self->instant + 1)));
     if (self->engine == DAEX_ENGINE_FORWARD)
-        DAEX_TRY(read_forward(ctx, self)); else if (self->engine == DAEX_ENGINE_EXPANDED) read_expanded(self); else
+        DAEX_TRY(read_forward(ctx, self));
+    else if (self->engine == DAEX_ENGINE_EXPANDED)
+        read_expanded(self);
+    else
         read_backward(self);
     if (!all_moderate(self->start.value, (size_t)self->start.rows * (size_t)self->start.cols) ||
         !all_moderate(daex_response_lag(self, self->instant, 0), width))
@@ -205,11 +209,18 @@ daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augment
                                 const daex_initial_set *start, const daex_sparse *rows, double step,
                                 double horizon, daex_engine_choice engine, daex_response *response)
 {
-    *response = (daex_response){
-        .augmented = augmented, .map = &start->map, .rows = rows, .engine = engine.engine, .expanded = engine.expanded, .step = step}; if (engine.engine == DAEX_ENGINE_AUTO)
+    *response = (daex_response){.augmented = augmented,
+                                .map = &start->map,
+                                .rows = rows,
+                                .engine = engine.engine,
+                                .expanded = engine.expanded,
+                                .step = step};
+    if (engine.engine == DAEX_ENGINE_AUTO)
         DAEX_TRY(choose_engine(ctx, response));
     DAEX_TRY(daex_dense_zero(ctx, start->map.cols, rows->rows, &response->start));
-    DAEX_TRY(response->engine == DAEX_ENGINE_EXPANDED ? prepare_expanded(ctx, response) : response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response) : prepare_backward(ctx, response, horizon));
+    DAEX_TRY(response->engine == DAEX_ENGINE_EXPANDED  ? prepare_expanded(ctx, response)
+             : response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response)
+                                                       : prepare_backward(ctx, response, horizon));
     return read_instant(ctx, response);
 }
 

@@ -17,16 +17,16 @@ typedef enum daex_engine {
     DAEX_ENGINE_DENSE,    /* the rows go backward through a dense exponential */
     DAEX_ENGINE_BACKWARD, /* the rows go backward through the sparse ODE, by Radau */
     DAEX_ENGINE_FORWARD,  /* each parameter and free signal goes forward through the DAE */
-DAEX_ENGINE_EXPANDED, /* an expansion over the whole horizon is read at each instant */
+    DAEX_ENGINE_EXPANDED, /* an expansion over the whole horizon is read at each instant */
 } daex_engine;
 
 typedef struct daex_engine_choice {
-daex_engine engine;
-const daex_expanded *expanded; /* for that engine: of the same rows, with no signal set aside */
+    daex_engine engine;
+    const daex_expanded *expanded; /* for that engine: of the same rows, with no signal set aside */
 } daex_engine_choice;
 
 enum {
-DAEX_MAX_DENSE_ENGINE_SIZE = 3000
+    DAEX_MAX_DENSE_ENGINE_SIZE = 3000
 };
 
 typedef struct daex_response {
@@ -44,10 +44,12 @@ typedef struct daex_response {
     daex_dense dense_map; /* unset if the map is sparse */
 
     const daex_expanded *expanded;
- daex_dense points; /* its control points now, and in one more column those of the last instant */
- daex_remainder *remainder;
+    daex_dense
+        points; /* its control points now, and in one more column those of the last instant */
+    daex_remainder *remainder;
 
- daex_propagator **run; /* to go forward: for each parameter, the constant, and each free signal */
+    daex_propagator *
+        *run; /* to go forward: for each parameter, the constant, and each free signal */
     int runs;
     double step;
     double *w, *values; /* room for the signals, and for the symbols and the constant */

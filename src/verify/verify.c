@@ -34,7 +34,7 @@ static daex_status choose_grid(daex_context *ctx, const daex_model *model,
 {
     const double horizon = options->horizon != 0 ? options->horizon : model->spec.horizon;
     const double step = options->step != 0 ? options->step : model->spec.step;
-    
+
     const double usual = shifted(horizon, (int)lround(log10(DAEX_FEWEST_CHOSEN_STEPS)));
     DAEX_TRY(daex_grid_make(ctx, horizon, step != 0 ? step : usual, grid));
     if (grid->steps - horizon / grid->step <= DAEX_WHOLE_STEPS)
@@ -184,10 +184,13 @@ static daex_status run_passes(daex_context *ctx, daex_analysis *self, bool state
 static daex_status try_expansion(daex_context *ctx, daex_analysis *self)
 {
     const bool asked = self->engine.engine == DAEX_ENGINE_EXPANDED;
-    const bool suits = self->augmented.size > DAEX_MAX_DENSE_ENGINE_SIZE && daex_decoupled_is_explicit(self->augmented.system);
+    const bool suits = self->augmented.size > DAEX_MAX_DENSE_ENGINE_SIZE &&
+                       daex_decoupled_is_explicit(self->augmented.system);
     if (!asked && !(self->engine.engine == DAEX_ENGINE_AUTO && suits))
         return DAEX_OK;
-    const daex_expanded_request request = {&self->augmented, &self->start, &self->findings->observed.rows, .horizon = self->horizon, .symmetric_only = !asked};
+    const daex_expanded_request request = {&self->augmented, &self->start,
+                                           &self->findings->observed.rows, .horizon = self->horizon,
+                                           .symmetric_only = !asked};
     const daex_status status = daex_expanded_build(ctx, &request, &self->expanded);
     if (status == DAEX_OK)
         self->engine = (daex_engine_choice){DAEX_ENGINE_EXPANDED, &self->expanded};
@@ -196,19 +199,21 @@ static daex_status try_expansion(daex_context *ctx, daex_analysis *self)
 
 static daex_status analyse(daex_context *ctx, const daex_system *system,
                            const daex_verify_options *options, daex_engine engine,
-                           daex_findings **result) {
-const daex_model *model = system->model;
-const bool plot = options->plot || (options->phase[0] && options->phase[1]);
-DAEX_TRY(daex_refuse_undecidable(ctx, model, "verify", options->horizon, plot));
-DAEX_TRY(daex_findings_new(ctx, model, options->phase, result));
-DAEX_TRY(choose_grid(ctx, model, options, &(*result)->grid));
-DAEX_AUTO(daex_analysis) self = {*result, .engine.engine = engine, .horizon = (*result)->grid.horizon};
-daex_progress(ctx, "consistency", 0);
+                           daex_findings **result)
+{
+    const daex_model *model = system->model;
+    const bool plot = options->plot || (options->phase[0] && options->phase[1]);
+    DAEX_TRY(daex_refuse_undecidable(ctx, model, "verify", options->horizon, plot));
+    DAEX_TRY(daex_findings_new(ctx, model, options->phase, result));
+    DAEX_TRY(choose_grid(ctx, model, options, &(*result)->grid));
+    DAEX_AUTO(daex_analysis) self = {*result, .engine.engine = engine,
+                                     .horizon = (*result)->grid.horizon};
+    daex_progress(ctx, "consistency", 0);
     DAEX_TRY(daex_augmented_build(ctx, system->decoupled, &model->spec, &self.augmented));
     DAEX_TRY(daex_initial_set_build_for_reach(ctx, &self.augmented, &model->spec, self.horizon,
                                               &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
-DAEX_TRY(try_expansion(ctx, &self));
+    DAEX_TRY(try_expansion(ctx, &self));
     /* With no free signal, the inputs that `assume` allows are all followed exactly. */
     self.own_signals = daex_has_own_signals(model) && self.augmented.exosystem.free > 0;
     return run_passes(ctx, &self, options->step != 0 || model->spec.step != 0, plot);
@@ -221,7 +226,7 @@ daex_status daex_verify_by(daex_context *ctx, const daex_system *system,
     static const daex_verify_options defaults = {0};
     daex_findings *findings = NULL;
     *verification = NULL;
-    
+
     const daex_status status =
         analyse(ctx, system, options ? options : &defaults, engine, &findings);
     if (status == DAEX_OK)

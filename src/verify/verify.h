@@ -13,17 +13,19 @@ typedef struct daex_findings {
     daex_grid grid; /* the finest that covers the whole horizon */
     daex_observed observed;
     daex_safety *results;
-    daex_witness *witness; /* for each unsafe set */
-    daex_reach_plot plot;  /* unset if no plot was asked for */
-const daex_decision *decision; /* for each unsafe set, if these are the findings of a proof */
+    daex_witness *witness;         /* for each unsafe set */
+    daex_reach_plot plot;          /* unset if no plot was asked for */
+    const daex_decision *decision; /* for each unsafe set, if these are the findings of a proof */
 } daex_findings;
 
 /* With every set safe so far. daex_verification_free frees it, even after a failure. */
-daex_status daex_findings_new(daex_context *ctx, const daex_model *model, const char *const phase[2], daex_findings **findings);
+daex_status daex_findings_new(daex_context *ctx, const daex_model *model,
+                              const char *const phase[2], daex_findings **findings);
 
-/* Refuses a nonlinear model, one with no horizon of its own if `horizon` is 0, and one with no unsafe
- * set unless there is other work. Warns of an approximate one. */
-daex_status daex_refuse_undecidable(daex_context *ctx, const daex_model *model, const char *command, double horizon, bool other_work);
+/* Refuses a nonlinear model, one with no horizon of its own if `horizon` is 0, and one with no
+ * unsafe set unless there is other work. Warns of an approximate one. */
+daex_status daex_refuse_undecidable(daex_context *ctx, const daex_model *model, const char *command,
+                                    double horizon, bool other_work);
 
 /* daex_verify with a chosen engine. */
 daex_status daex_verify_by(daex_context *ctx, const daex_system *system,

@@ -40,7 +40,8 @@ void daex_witness_clear(daex_witness *witness)
     witness->observed = NULL;
 }
 
-void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected, daex_claim *claim)
+void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected,
+                       daex_claim *claim)
 {
     const daex_response *response = &reach->response;
     for (int row = 0; row < claim->observed->rows.rows; row++)
@@ -48,7 +49,8 @@ void daex_claim_choice(const daex_reach *reach, const double *choice, double *ex
     claim->choice = choice;
     claim->expected = expected;
     claim->expm = response->adjoint.expm.kept ? &response->adjoint.expm : NULL;
-    claim->symmetric = response->expanded && response->expanded->expansion.method == DAEX_BY_CHEBYSHEV;
+    claim->symmetric =
+        response->expanded && response->expanded->expansion.method == DAEX_BY_CHEBYSHEV;
 }
 
 static daex_status choose_variables(daex_context *ctx, const daex_claim *claim,
@@ -247,7 +249,8 @@ static daex_status judge_end(daex_context *ctx, const replay *self, double *dept
                : reject(ctx, self, unsafe->place, "differs from the search", gap);
 }
 
-/* By the exponential if there is one, and else on the DAE: by Radau, unless its factors can be spared. */
+/* By the exponential if there is one, and else on the DAE: by Radau, unless its factors can be
+ * spared. */
 static daex_status begin_run(daex_context *ctx, replay *self, const daex_dyadic_expm *expm)
 {
     const daex_claim *claim = self->claim;
@@ -259,7 +262,9 @@ static daex_status begin_run(daex_context *ctx, replay *self, const daex_dyadic_
     const double *w = xi + augmented->order;
     daex_propagator_free_at(&self->run);
     const bool plain = claim->symmetric && daex_decoupled_is_explicit(augmented->system);
-DAEX_TRY(expm ? daex_exponential_with(ctx, augmented, expm, xi, w, &self->run) : plain ? daex_chebyshev_new(ctx, augmented, xi, w, &self->run) : daex_radau_on_dae_new(ctx, augmented, claim->grid.step, xi, w, &self->run));
+    DAEX_TRY(expm    ? daex_exponential_with(ctx, augmented, expm, xi, w, &self->run)
+             : plain ? daex_chebyshev_new(ctx, augmented, xi, w, &self->run)
+                     : daex_radau_on_dae_new(ctx, augmented, claim->grid.step, xi, w, &self->run));
     return daex_propagator_read(ctx, self->run, self->values);
 }
 

@@ -21,11 +21,12 @@ typedef struct daex_claim {
     const double *expected;       /* each observed row at that instant */
     const double *error;          /* and how far rounding may have moved it; may be NULL */
     const daex_dyadic_expm *expm; /* the exponential of the search, or NULL if it had none */
-bool symmetric; /* the search found the flow to be large and symmetric */
+    bool symmetric;               /* the search found the flow to be large and symmetric */
 } daex_claim;
 
 /* Completes a claim for a choice of the reach. `expected` has room for the observed rows. */
-void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected, daex_claim *claim);
+void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected,
+                       daex_claim *claim);
 
 typedef struct daex_witness {
     daex_recording trace; /* the variables, the outputs, the inputs and their derivatives */

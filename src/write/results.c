@@ -2,8 +2,8 @@
 #include "write/svg/results.h"
 #include "base/memory.h"
 #include "base/output.h"
-#include "write/csv.h"
 #include "prove/proof.h"
+#include "write/csv.h"
 
 #include <string.h>
 
@@ -71,8 +71,9 @@ daex_status daex_verification_save(daex_context *ctx, const daex_verification *v
     DAEX_AUTO(daex_outputs) outputs = {0};
     if (files && files->plot) {
         if (!findings->plot.time)
-            return DAEX_FAIL(ctx, DAEX_BAD_INPUT,
-                             "a plot needs %s", findings->decision ? "daex_prove's option plot" : "daex_verify's option plot or phase");
+            return DAEX_FAIL(ctx, DAEX_BAD_INPUT, "a plot needs %s",
+                             findings->decision ? "daex_prove's option plot"
+                                                : "daex_verify's option plot or phase");
         FILE *stream;
         DAEX_TRY(open_output(ctx, findings->model, &outputs, files->plot, &stream));
         DAEX_TRY(daex_findings_plot(ctx, findings, stream));
@@ -82,7 +83,9 @@ daex_status daex_verification_save(daex_context *ctx, const daex_verification *v
     return daex_outputs_commit(ctx, &outputs);
 }
 
-daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof, const daex_verification_files *files)
+daex_status daex_proof_save(daex_context *ctx, const daex_proof *proof,
+                            const daex_verification_files *files)
 {
-    return daex_verification_save(ctx, &((const daex_proof_record *)proof)->findings->summary, files);
+    return daex_verification_save(ctx, &((const daex_proof_record *)proof)->findings->summary,
+                                  files);
 }

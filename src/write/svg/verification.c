@@ -1,9 +1,9 @@
 /* The plot of a verification: the reachable band or outlines, the unsafe sets and the witnesses. */
+#include "base/digits.h"
 #include "base/memory.h"
 #include "base/output.h"
 #include "write/svg/plot.h"
 #include "write/svg/results.h"
-#include "base/digits.h"
 
 #include <math.h>
 
@@ -47,7 +47,8 @@ static const char *verdict_of(const daex_findings *findings, int set)
 {
     if (findings->results[set].unsafe)
         return "reached at t = ";
-    return findings->decision && findings->decision[set].verdict == DAEX_UNKNOWN ? "undecided" : "not reached";
+    return findings->decision && findings->decision[set].verdict == DAEX_UNKNOWN ? "undecided"
+                                                                                 : "not reached";
 }
 
 static void describe_bands(const daex_findings *findings, daex_text *note)
@@ -81,7 +82,9 @@ static daex_status write_labels(daex_context *ctx, drawing *self)
         daex_text_addf(&self->title, "%s%s %s", k ? ", " : ": ", k == 3 ? "..." : name,
                        k == 3 ? "" : verdict_of(findings, k));
         if (result->unsafe && k < 3)
-            daex_text_add_number(&self->title, findings->decision ? daex_round_to_digits(result->time, 6) : result->time);
+            daex_text_add_number(&self->title, findings->decision
+                                                   ? daex_round_to_digits(result->time, 6)
+                                                   : result->time);
     }
     describe_bands(findings, &self->note);
     if (has_finer_witness(findings))
