@@ -37,7 +37,8 @@
 /* A pivot that has lost five digits to cancellation earns a warning, since data often has six. */
 #define DAEX_THIN_PIVOT DAEX_ROUNDOFFS(9e10)
 
-/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than this. */
+/* With a forced rank tolerance, the checks allow for what it neglects, but never for more than
+ * this. */
 #define DAEX_MOST_FORCED_ERROR 1e-2
 
 /* The error that a computed constraint is allowed at most. One coefficient with few good digits is
@@ -58,6 +59,13 @@
 #define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
 /* Newton's method has converged at this residual, and then takes one more step. */
 #define DAEX_NEWTON_RESIDUAL DAEX_ROUNDOFFS(900)
+/* An equilibrium is unstable if the real part of an eigenvalue is above this share of its size.
+ * Rounding splits a double eigenvalue by the square root of u, and this is a hundred times that. */
+#define DAEX_UNSTABLE_SHARE DAEX_ROUNDOFFS(9e9)
+/* The most by which a range at t = 0 may move with the last bits of the data, as a share of its
+ * size plus this floor, which is a share of the largest in balanced units. */
+#define DAEX_MOST_RANGE_ERROR (5 * DAEX_MOST_RESIDUAL)
+#define DAEX_RANGE_FLOOR 1e-4
 
 /* ---- Integration. A step's error is one of truncation, so its bound is far above u. ---- */
 
@@ -67,6 +75,15 @@
 /* For the local error of IDA, and the loosest that it is relaxed to, with a warning. */
 #define DAEX_IDA_TOLERANCE 1e-9
 #define DAEX_LOOSEST_IDA_TOLERANCE (1e4 * DAEX_IDA_TOLERANCE)
+/* A state's error is measured against its size, or a floor: this share of what could move it. Times
+ * IDA's tolerance, that is ninety times the rounding error. */
+#define DAEX_FLOOR_SHARE 1e-5
+/* A run is repeated if a floor was above both of these shares: of the size that its state reached,
+ * and of what could move the state in one step. */
+#define DAEX_MOST_FLOOR_SHARE 1e-2
+#define DAEX_MOST_NOISE_FLOOR_SHARE (10 * DAEX_FLOOR_SHARE)
+/* A state below this share of the largest, in balanced units, earns no further run. */
+#define DAEX_NEGLIGIBLE_STATE (DAEX_UNIT_ROUNDOFF * DAEX_UNIT_ROUNDOFF)
 /* A horizon within this many steps of a whole number of them is that number. The quotient of up to
  * 1e8 steps is wrong by 1e8 u, and this is ninety times as much. */
 #define DAEX_WHOLE_STEPS DAEX_ROUNDOFFS(9e9)
@@ -108,8 +125,8 @@
 #define DAEX_WORST_RELATION (128 * 128 * DAEX_ENTRY_ERROR)
 /* The residual of a solve only samples its backward error, so it counts this many times. */
 #define DAEX_RESIDUAL_WEIGHT 1024
-/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the rounding
- * noise for zero or reports that the rank is undecided. */
+/* The loss of a sum is sum |term| / |sum|. Below this loss, the decoupling either takes the
+ * rounding noise for zero or reports that the rank is undecided. */
 #define DAEX_HARMLESS_LOSS (DAEX_CLEAR_MARGIN / DAEX_NOISE_MARGIN)
 
 /* ---- Proper orthogonal decomposition ---- */

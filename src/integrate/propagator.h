@@ -63,7 +63,8 @@ typedef struct daex_ivp {
 void daex_ivp_clear(daex_ivp *ivp);
 
 /* Receives the instants in order. Embed it as the first member of a struct of your own. At a
- * breakpoint the values are those just after it, except at the horizon. */
+ * breakpoint the values are those just after it, except at the horizon. A nonlinear run may begin
+ * again at instant 0, and then replaces all that was received. */
 typedef struct daex_recorder daex_recorder;
 struct daex_recorder {
     /* `values` are as daex_propagator_read sets them. */
@@ -120,5 +121,8 @@ daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmente
 
 daex_status daex_nonlinear_new(daex_context *ctx, const daex_ivp *ivp,
                                daex_propagator **propagator);
+/* After a run, sets *again if its error control was too lax, and then goes back to t = 0. */
+daex_status daex_nonlinear_review(daex_context *ctx, const daex_ivp *ivp,
+                                  daex_propagator *propagator, bool *again);
 
 #endif
