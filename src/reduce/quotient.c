@@ -144,8 +144,7 @@ static daex_status carry_sets(daex_context *ctx, const daex_model *model, const 
         DAEX_TRY(keep_named(ctx, model, symbol_of, reduced));
     for (int i = 0; i < model->spec.unsafe_names.count; i++) {
         daex_unsafe_set *set;
-        DAEX_TRY(daex_model_add_unsafe(ctx, reduced, daex_names_at(&model->spec.unsafe_names, i),
-                                       model->spec.unsafe[i].place, &set));
+        DAEX_TRY(daex_model_add_unsafe_like(ctx, reduced, model, i, &set));
         DAEX_TRY(carry_set(ctx, &model->spec.unsafe[i].constraints, symbol_of, symbols,
                            &set->constraints));
     }

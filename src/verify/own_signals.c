@@ -113,7 +113,7 @@ static daex_status look(daex_context *ctx, daex_recorder *recorder, int instant,
         DAEX_TRY(test_start(ctx, self, values));
     for (int k = 0; self->starts_inside && k < claim->model->spec.unsafe_names.count; k++) {
         const daex_constraints *set = &claim->model->spec.unsafe[k].constraints;
-        bool inside = instant < self->first[k];
+        bool inside = instant < self->first[k] && daex_claim_is_in_window(claim, k, instant);
         for (int i = 0, at = observed->first[k]; inside && i < set->matrix.rows; i++, at++)
             inside = meets_row(set, i, values, values, DAEX_CONSTRAINT_SLACK,
                                fabs(observed->factor[at]) * claim->error[observed->row[at]]);

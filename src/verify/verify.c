@@ -103,8 +103,8 @@ static daex_status refine(daex_context *ctx, daex_analysis *self, bool plot, dou
     for (int pass = 1; pass < MOST_PASSES && self->probed; pass++) {
         const double step = shifted(grid->step, 1), affordable = step * affordable_steps(self);
         double horizon = 0;
-        for (int k = 0; k < sets; k++) {
-            if (findings->results[k].unsafe &&
+        for (int k = 0; k < sets; k++) { if (findings->model->spec.unsafe[k].timed) self->until[k] = 0;
+ if (findings->results[k].unsafe &&
                 (pass == 1 || self->resolved || self->until[k] >= PRECISE_STEPS * grid->step))
                 self->until[k] = 0;
             if (self->until[k] > affordable && !daex_same_time(self->until[k], affordable) &&
@@ -172,8 +172,10 @@ static daex_status run_passes(daex_context *ctx, daex_analysis *self, bool state
     }
     for (int k = 0; k < sets; k++) {
         const doubt last = left[k].until > 0 ? left[k] : (doubt){grid.step, self->until[k]};
-        if (!findings->results[k].unsafe && last.until > 0)
-            warn_of_long_step(ctx, self, k, last, stated);
+        const daex_unsafe_set *set = &findings->model->spec.unsafe[k];
+if (!findings->results[k].unsafe && set->timed)
+daex_report(ctx, DAEX_WARNING, set->place, "only the instants within this set's time window were tested, and there may be few or none" DAEX_HINT "daex prove decides the whole window");
+else if (!findings->results[k].unsafe && last.until > 0) warn_of_long_step(ctx, self, k, last, stated);
     }
     findings->summary.step = findings->grid.step;
     findings->summary.steps = findings->grid.steps;

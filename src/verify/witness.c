@@ -40,6 +40,16 @@ void daex_witness_clear(daex_witness *witness)
     witness->observed = NULL;
 }
 
+bool daex_claim_is_in_window(const daex_claim *claim, int set, int instant)
+{
+    const daex_unsafe_set *unsafe = &claim->model->spec.unsafe[set];
+    if (!unsafe->timed)
+        return true;
+    const double time = daex_grid_time(&claim->grid, instant);
+    const double nearest = fmax(unsafe->window.lower, fmin(unsafe->window.upper, time));
+    return nearest == time || daex_same_time(nearest, time);
+}
+
 void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected,
                        daex_claim *claim)
 {

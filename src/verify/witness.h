@@ -24,6 +24,9 @@ typedef struct daex_claim {
     bool symmetric;               /* the search found the flow to be large and symmetric */
 } daex_claim;
 
+/* Whether an instant of the claim's grid is in the time window of an unsafe set. */
+bool daex_claim_is_in_window(const daex_claim *claim, int set, int instant);
+
 /* Completes a claim for a choice of the reach. `expected` has room for the observed rows. */
 void daex_claim_choice(const daex_reach *reach, const double *choice, double *expected,
                        daex_claim *claim);

@@ -11,14 +11,15 @@ typedef struct operand {
     dae_value value;
     size_t end;
     bool ranged;
+ bool is_time;
     bool named; /* it holds a symbol, if only with a factor of 0 */
 } operand;
 
 typedef struct constraint {
     dae_reader *reader;
     daex_constraints *set;
-    bool unsafe;
-    daex_place place;
+    daex_unsafe_set *unsafe; /* NULL in any other set */
+ daex_place place;
     bool has_range;
     daex_name_range range;
     dae_token member; /* of the range */
@@ -52,6 +53,34 @@ static daex_status parse_range(constraint *c)
     return DAEX_OK;
 }
 
+/* In an unsafe set, a lone t is the time, unless the model has a t of its own. */
+static bool accept_time(const constraint *c)
+{
+    dae_reader *r = c->reader;
+    const dae_token name = r->lexer.token;
+    dae_lexer ahead = r->lexer;
+    if (!c->unsafe || !daex_dae_is(&name, "t") || daex_dae_is_declared(r, &name))
+        return false;
+    daex_dae_advance(&ahead);
+    const dae_kind next = ahead.token.kind;
+    if (next != DAE_END && next != DAE_COMMA && next != DAE_NAME && next < DAE_EQUAL)
+        return false;
+    r->lexer = ahead;
+    return true;
+}
+
+static daex_status narrow_window(const constraint *c, double lower, double upper)
+{
+    daex_bound window = daex_unsafe_window(c->unsafe);
+    window.lower = fmax(window.lower, lower);
+    window.upper = fmin(window.upper, upper);
+    if (window.lower > window.upper)
+        return DAE_FAIL(c->reader, c->place, "no time from 0 on is left, so this set could never be reached");
+    c->unsafe->timed = true;
+    c->unsafe->window = window;
+    return DAEX_OK;
+}
+
 static daex_status parse_operand(constraint *c, operand *o)
 {
     dae_reader *r = c->reader;
@@ -59,8 +88,8 @@ static daex_status parse_operand(constraint *c, operand *o)
     *o = (operand){.value.first = r->stack.count, .end = r->stack.count};
     if (daex_dae_accept_infinity(r, &o->value.constant))
         return DAEX_OK;
-    if (starts_range(&r->lexer)) {
-        o->ranged = o->named = true;
+    if (accept_time(c)) { o->is_time = o->named = true; return DAEX_OK; }
+ if (starts_range(&r->lexer)) { o->ranged = o->named = true;
         return parse_range(c);
     }
     const size_t before = r->symbols_seen;
@@ -149,8 +178,8 @@ static daex_status bound(constraint *c, const operand *o, double lower, double u
         return DAE_FAIL(r, c->place, "this constraint holds no variable, input or output");
     if (lower == INFINITY || upper == -INFINITY)
         return DAE_FAIL(r, c->place, "no number meets this infinite bound");
-    if (lower <= upper)
-        return add_rows(c, (row){.left = o, .lower = lower, .upper = upper});
+    if (o->is_time) return narrow_window(c, lower, upper);
+ if (lower <= upper) return add_rows(c, (row){.left = o, .lower = lower, .upper = upper});
     if (c->unsafe)
         return DAE_FAIL(r, c->place,
                         "the lower bound is above the upper, so this set could never be "
@@ -169,7 +198,9 @@ static daex_status relate(constraint *c, const operand *left, dae_kind relation,
         return relate(c, right,
                       relation == DAE_EQUAL ? relation : DAE_AT_MOST + DAE_AT_LEAST - relation,
                       left);
-    const double level = right->named ? 0 : right->value.constant;
+    if (right->named && (left->is_time || right->is_time))
+ return DAE_FAIL(c->reader, c->place, "the time t can be compared only with a number");
+ const double level = right->named ? 0 : right->value.constant;
     const double lower = relation == DAE_AT_MOST ? -INFINITY : level;
     const double upper = relation == DAE_AT_LEAST ? INFINITY : level;
     return right->named ? add_rows(c, (row){left, right, lower, upper, 0})
@@ -256,7 +287,7 @@ static daex_status parse_constraint(constraint *c)
                                          : "");
 }
 
-daex_status daex_dae_constraint(dae_reader *r, daex_place statement, bool unsafe,
+daex_status daex_dae_constraint(dae_reader *r, daex_place statement, daex_unsafe_set *unsafe,
                                 daex_constraints *set)
 {
     constraint c = {.reader = r, .set = set, .unsafe = unsafe};

@@ -118,7 +118,7 @@ static const char *unknown_hint(const dae_reader *r, const dae_token *name)
 {
     if (daex_dae_is(name, "t") || daex_dae_is(name, "time"))
         return "a model does not depend on time itself; declare an input, and give it a signal "
-               "with `drive`";
+               "with `drive`. An unsafe set may bound t alone, as in `t >= 3`";
     if (daex_dae_is(name, "inf") || daex_dae_is(name, "nan") || daex_dae_is(name, "∞"))
         return "numbers must be finite; only a bound of a set may be inf";
     if (dae_find(&r->matrices.names, name) >= 0)

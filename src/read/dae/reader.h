@@ -288,7 +288,8 @@ bool daex_dae_defines_output(const dae_lexer *lexer);
 daex_status daex_dae_read_outputs(dae_reader *r);
 daex_status daex_dae_read_loads(dae_reader *r);
 daex_status daex_dae_read_matrices(dae_reader *r);
-daex_status daex_dae_constraint(dae_reader *r, daex_place statement, bool unsafe,
+/* `unsafe` is the unsafe set whose constraints `set` is, or NULL. */
+daex_status daex_dae_constraint(dae_reader *r, daex_place statement, daex_unsafe_set *unsafe,
                                 daex_constraints *set);
 daex_status daex_dae_read_sets(dae_reader *r);
 daex_status daex_dae_read_drives(dae_reader *r);

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static daex_status read_constraints(dae_reader *r, daex_place statement, bool unsafe,
+static daex_status read_constraints(dae_reader *r, daex_place statement, daex_unsafe_set *unsafe,
                                     daex_constraints *set)
 {
     set->matrix.cols = daex_symbol_count(&r->model->symbols);
@@ -20,7 +20,7 @@ static daex_status read_set(dae_reader *r, dae_keyword keyword, daex_constraints
     r->context = keyword == DAE_ASSUME ? DAE_IN_ASSUME : DAE_IN_SET;
     set->matrix.cols = daex_symbol_count(&r->model->symbols);
     for (size_t i = 0; i < r->statements[keyword].count; i++)
-        DAEX_TRY(read_constraints(r, daex_dae_enter(r, keyword, i), false, set));
+        DAEX_TRY(read_constraints(r, daex_dae_enter(r, keyword, i), NULL, set));
     return DAEX_OK;
 }
 
@@ -59,7 +59,7 @@ static daex_status read_unsafe(dae_reader *r, daex_place place)
                         label[0] ? "is also named " : "has no name either", label);
     daex_unsafe_set *set;
     DAEX_TRY(daex_model_add_unsafe(r->ctx, model, label, place, &set));
-    return read_constraints(r, place, true, &set->constraints);
+    return read_constraints(r, place, set, &set->constraints);
 }
 
 daex_status daex_dae_read_sets(dae_reader *r)

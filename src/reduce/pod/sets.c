@@ -141,8 +141,7 @@ static daex_status add_unsafe(daex_context *ctx, const daex_model *full, int ind
     DAEX_AUTO(daex_triplets) all = {0};
     DAEX_AUTO(daex_sparse) inputs = {0}, matrix = {0};
     daex_unsafe_set *set = NULL;
-    DAEX_TRY(daex_model_add_unsafe(ctx, reduced, daex_names_at(&full->spec.unsafe_names, index),
-                                   full->spec.unsafe[index].place, &set));
+    DAEX_TRY(daex_model_add_unsafe_like(ctx, reduced, full, index, &set));
     DAEX_TRY(daex_sparse_slice_columns(ctx, &from->matrix, n, from->matrix.cols - n, &inputs));
     DAEX_TRY(daex_triplets_add_block(ctx, &all, 0, reduced->symbols.variables.count, &inputs, 1));
     for (int i = 0; i < rows; i++)

@@ -4,6 +4,7 @@
 #include "write/modelica/plan.h"
 #include "write/print/template.h"
 #include "write/targets.h"
+#include "base/number.h"
 
 #define MODELICA_WORDS                                                                             \
     "algorithm and annotation block break class connect connector constant constrainedby der "     \
@@ -168,7 +169,12 @@ static daex_status write_observations(modelica_file *self)
         daex_text_addf(daex_template_line(&self->out), "%s = ", daex_names_at(&plan->unsafe, k));
         for (int i = 0; i < set->matrix.rows; i++)
             daex_add_bounds(&self->out.text, &plan->symbols, set, i, " and ", &count);
-        DAEX_TRY(end_line(self, count ? ";" : "true;"));
+        const daex_bound window = daex_unsafe_window(&model->spec.unsafe[k]);
+if (window.lower > 0)
+daex_text_addf(&self->out.text, "%stime >= %s", count++ ? " and " : "", daex_numeral_of(window.lower).text);
+if (isfinite(window.upper))
+daex_text_addf(&self->out.text, "%stime <= %s", count++ ? " and " : "", daex_numeral_of(window.upper).text);
+DAEX_TRY(end_line(self, count ? ";" : "true;"));
     }
     return DAEX_OK;
 }
