@@ -98,8 +98,9 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
     if (system->size <= MOST_COMPARED_ORDER || !daex_decoupled_is_explicit(system))
         DAEX_TRY(daex_response_check(ctx, system, form, horizon, &report));
     form->residual = residual;
-    form->error = fmax(report.inherent.error,
-                       daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR));
+    form->error = daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR) +
+                  report.inherent.error + report.ringing.error + report.driven.error +
+                  report.started.error;
     if (report.own.error > 0)
         return DAEX_FAIL_AT(
             ctx, DAEX_UNDECIDED, system->dae->place,

@@ -8,7 +8,6 @@
 #include "linalg/expm.h"
 
 #include <math.h>
-#include <stdio.h> //DBG
 #include <string.h>
 
 enum {
@@ -210,7 +209,6 @@ daex_status daex_expand_modal(daex_context *ctx, const daex_linear_system *syste
         double own_doubt;
         DAEX_TRY(daex_expansion_begin(ctx, system, rate, &own));
         DAEX_TRY(attempt(ctx, system, shift, NEARNESS[k / shifts], &own, &own_doubt));
-if (getenv("DBG")) fprintf(stderr,"DBG shift %g near %g doubt %g terms %d eta %g err %g\n",shift,NEARNESS[k/shifts],own_doubt,own.terms,system->entry_error,own.error?own.error[0]:0);
         if (own_doubt < *doubt) {
             const daex_expansion worse = *expansion;
             *expansion = own;

@@ -140,7 +140,7 @@ static daex_status check(daex_context *ctx, const daex_system *system, bool all,
     DAEX_TRY(daex_diagnose_bounds(ctx, &lp, true, &self->diagnosis));
     daex_progress(ctx, "ranges", 0);
     DAEX_TRY(find_ranges(ctx, &lp, all, self));
-    DAEX_TRY(daex_warn_of_sensitive_start(ctx, &lp));
+    DAEX_TRY(daex_warn_of_sensitive_start(ctx, &lp, &(double){0}));
     if (self->diagnosis.unbounded.count == 0)
         return daex_warn_of_invariant_exit(ctx, &lp, spec->horizon);
     self->result.verdict = DAEX_UNBOUNDED;

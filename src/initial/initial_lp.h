@@ -47,7 +47,7 @@ daex_status daex_initial_lp_restricted(daex_context *ctx, daex_initial_lp *lp,
                                        const daex_bound *range, bool *restricted);
 
 /* Warns if the set, which is not empty, has few good digits. Only small linear models are tested.
- */
-daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp);
+ * *error becomes the share that the warning names. */
+daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp, double *error);
 
 #endif

@@ -80,7 +80,7 @@ static daex_status build(daex_context *ctx, const daex_augmented *augmented,
                             daex_text_string(&diagnosis.text), daex_text_string(&diagnosis.hint));
     if (later) {
         DAEX_TRY(daex_warn_of_invariant_exit(ctx, &lp, horizon));
-        DAEX_TRY(daex_warn_of_sensitive_start(ctx, &lp));
+        DAEX_TRY(daex_warn_of_sensitive_start(ctx, &lp, &start->error));
     }
     return simplify(ctx, &lp, start);
 }

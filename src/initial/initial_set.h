@@ -8,6 +8,7 @@
 typedef struct daex_initial_set {
     daex_sparse map;         /* augmented.size x (parameters + 1) */
     daex_constraints domain; /* of the parameters p; bounded and not empty */
+    double error;            /* the share by which a range may be wrong, if that earned a warning */
 } daex_initial_set;
 
 void daex_initial_set_clear(daex_initial_set *start);

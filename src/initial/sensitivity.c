@@ -70,7 +70,7 @@ static double size_of(daex_bound range)
     return daex_bound_is_finite(range) ? fmax(fabs(range.lower), fabs(range.upper)) : 0;
 }
 
-daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp)
+daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp, double *error)
 {
     const daex_decoupled *system = lp->augmented->system;
     const int n = system->size;
@@ -96,12 +96,15 @@ daex_status daex_warn_of_sensitive_start(daex_context *ctx, daex_initial_lp *lp)
             weakest = j;
         }
     }
-    if (weakest >= 0)
-        daex_report(ctx, DAEX_WARNING, system->dae->place,
-                    "the initial set is ill-conditioned: the last bits of the model's numbers move "
-                    "the range of %s by %.0e of its size" DAEX_HINT
-                    "leave that much room between it and an unsafe set, or remove parts that are "
-                    "negligible beside their neighbours",
-                    daex_names_at(&system->dae->symbols->variables, weakest), worst);
+    if (weakest < 0)
+        return DAEX_OK;
+    *error = worst;
+
+    daex_report(ctx, DAEX_WARNING, system->dae->place,
+                "the initial set is ill-conditioned: the last bits of the model's numbers move "
+                "the range of %s by %.0e of its size" DAEX_HINT
+                "leave that much room between it and an unsafe set, or remove parts that are "
+                "negligible beside their neighbours",
+                daex_names_at(&system->dae->symbols->variables, weakest), worst);
     return DAEX_OK;
 }

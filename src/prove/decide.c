@@ -6,7 +6,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdio.h> //DBG
 
 enum {
     MOST_ROUNDS = 2000,
@@ -72,14 +71,22 @@ static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bou
     return DAEX_OK;
 }
 
-/* The first end with half of the greatest promise: an early witness needs few steps. */
-static int most_promising(const daex_search *search)
+/* An end that is known to be deep enough, or else the first with half of the greatest promise,
+ * since an early witness needs few steps. Of estimates the greatest comes first: its certificate
+ * covers most. */
+static int most_promising(const question *self)
 {
+    const daex_search *search = &self->search;
+    const double share = daex_search_is_exact(search) || self->attempts > 0 ? 0.5 : 1;
     double greatest = 0;
     int first = 0;
-    for (int i = 0; i < search->problem->mesh.count; i++)
-        greatest = fmax(greatest, search->depths[i].promise);
-    while (search->depths[first].promise < greatest / 2 || search->depths[first].promise <= 0)
+    for (int i = 0; i < search->problem->mesh.count; i++) {
+        const daex_depths *own = &search->depths[i];
+        if (own->examined < INFINITY && own->promise > 2 * self->tried)
+            return i;
+        greatest = fmax(greatest, own->promise);
+    }
+    while (search->depths[first].promise < share * greatest || search->depths[first].promise <= 0)
         first++;
     return first;
 }
@@ -88,7 +95,7 @@ static int most_promising(const daex_search *search)
 static daex_status follow_up(daex_context *ctx, question *self, bool urgent, bool *news)
 {
     daex_search *search = &self->search;
-    const int i = most_promising(search);
+    const int i = most_promising(self);
     const daex_depths *own = &search->depths[i];
     *news = own->examined == INFINITY && !daex_search_is_exact(search);
     if (*news)
@@ -118,7 +125,6 @@ static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
         const double work = daex_search_work(search);
         daex_progress(ctx, "prove", fmin(1, work / DAEX_MOST_SEARCH_WORK));
         DAEX_TRY(daex_search_bound(ctx, search, fmax(target, -DBL_MAX)));
-if (getenv("DBG")) fprintf(stderr,"DBG round %d n %d certs %d upper %g est %g work %g err %g\n",round,search->problem->mesh.count,search->certificates,search->upper,search->estimate,work,search->depths[search->problem->mesh.count-1].error);
         if (*upper >= 0 && search->upper < 0)
             most_work = work + POLISHING_WORK;
         *upper = fmin(*upper, search->upper);

@@ -9,7 +9,7 @@
 #include <math.h>
 
 enum {
-    MOST_STAGE_COLUMNS = 3000
+    MOST_STAGE_COLUMNS = 2000
 };
 static const double DEEPEST = 1e3;
 static const double PIVOT_WORK = 30; /* for each entry of the program and each column */

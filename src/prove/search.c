@@ -185,8 +185,11 @@ static double doubt_of(const daex_search *search, int i, double target)
     const daex_depths *own = &search->depths[i];
     if (own->upper <= target || own->best < 0)
         return 0;
+    const daex_interval *interval = &search->problem->mesh.interval[i];
     const double reached = fmax(own->estimate, i > 0 ? own[-1].estimate : -INFINITY);
-    const double doubt = own->upper - own->error - fmax(reached, own->upper - 1);
+    const double doubt = interval->from == interval->to
+                             ? own->earlier
+                             : own->upper - own->error - fmax(reached, own->upper - 1);
     return doubt > fmax(DAEX_AGREEMENT, own->error / DAEX_NOISE_MARGIN) ? fmax(doubt, own->earlier)
                                                                         : 0;
 }

@@ -131,7 +131,7 @@ static daex_status state_system(daex_context *ctx, const daex_expanded_request *
                      : daex_sparse_end_row(ctx, &m->flow));
     DAEX_TRY(daex_augmented_express(ctx, augmented, &form, request->rows, &m->rows));
     DAEX_TRY(find_row_terms(ctx, request, &form, &m->row_terms));
-    out->ode_error = form.error + form.residual;
+    out->ode_error = form.error + form.residual + request->start->error;
     *residual = form.residual;
     return list_starts(ctx, &request->start->map, out, m);
 }
@@ -158,7 +158,8 @@ daex_status daex_expanded_build(daex_context *ctx, const daex_expanded_request *
         .weight = m.radius,
         .held = expanded->held,
         .horizon = request->horizon,
-        .entry_error = DAEX_ENTRY_ERROR, .rate_error = residual,
+        .entry_error = DAEX_ENTRY_ERROR,
+        .rate_error = residual,
         .symmetric_only = request->symmetric_only,
     };
     return daex_expansion_build(ctx, &system, &expanded->expansion);

@@ -18,7 +18,7 @@ typedef struct daex_expanded {
     int held, *signal;        /* their places in (w, v), in rising order */
     double *middle;           /* for each column: p0, 0 and s0 */
     daex_dense direct;        /* held x rows */
-    double ode_error;         /* the share of a row by which the ODE may differ from the DAE */
+    double ode_error;         /* the share of a row by which the ODE and its start may be off */
 } daex_expanded;
 
 void daex_expanded_clear(daex_expanded *expanded);
