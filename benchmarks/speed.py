@@ -7,6 +7,7 @@ Prints Markdown tables. Exits with 1 if a target is missed. docs/performance.md 
 """
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,10 @@ from pathlib import Path
 REPEATS = 3
 MOST_MEGABYTES = 500
 SUITE = ["rl", "rlc", "rotating-masses", "generator", "damped-mass", "peec", "mna1", "mna4", "stokes"]
-PUBLIC = {"peec": "peec.mat", "mna1": "MNA_1.mat", "mna4": "MNA_4.mat"}
+PUBLIC = {"peec": "peec.mat", "mna1": "MNA_1.mat", "mna4": "MNA_4.mat", "building": "build.mat"}
+# Example, size, its true extreme, and the most SVD units.
+EXTREMES = [("building", 0, 4.4548e-3, 0.05), ("heat3d", 10, 0.0296636, 0.1), ("heat3d", 20, 0.0171651, 0.4),
+            ("heat3d", 50, 0.0116118, 4), ("beam", 1000, 73.655, 2)]
 # In a process of its own: a child's peak memory starts from that of its parent.
 SVD = f"""
 import numpy, time
@@ -77,7 +81,7 @@ class Bench:
             child.returncode = os.waitstatus_to_exitcode(status)
             written = sum(path.stat().st_size for path in Path(folder).iterdir())
         messages = Path("stderr").read_text()
-        if child.returncode not in ((0, 1) if arguments[0] == "verify" else (0,)):
+        if child.returncode not in ((0, 1) if arguments[0] in ("verify", "prove") else (0,)):
             sys.exit(f"{' '.join(command)} failed:\n{messages}")
         phases: dict[str, float] = {}
         for line in messages.splitlines():
@@ -168,6 +172,34 @@ def verify(bench: Bench) -> None:
         row(name, f"{seconds:.2f}", bench.judge(name, seconds / bench.unit, most), most)
 
 
+def verdicts_of(run: Run) -> list[str]:
+    return [result["verdict"] for result in json.loads(run.output)["results"]]
+
+
+def prove(bench: Bench) -> None:
+    work: list[tuple[str, float, list[Run]]] = []
+    for name, size, extreme, most in EXTREMES:
+        if name in PUBLIC and not bench.has(PUBLIC[name]):
+            continue
+        model = bench.example(name, size)
+        levels = iter((0.995 * extreme, 1.005 * extreme))
+        model.write_text(re.sub(r"(?m)^(unsafe .*>= ).*", lambda found: f"{found[1]}{next(levels)}", model.read_text()))
+        run = bench.run("prove", model)
+        bench.judge(f"wrong verdicts on {name}", verdicts_of(run) != ["unsafe", "safe"], 0)
+        work.append((f"prove {name} {size or ''}".strip(), most, [run]))
+    runs = [bench.run("prove", bench.example(name))
+            for name in SUITE if name not in PUBLIC or bench.has(PUBLIC[name])]
+    decided = [verdict != "unknown" for run in runs for verdict in verdicts_of(run)]
+    bench.judge("unknown sets of the suite", decided.count(False), 0)
+    work.append((f"prove the suite's {len(decided)} sets", 10, runs))
+
+    table("Work", "Seconds", "SVD units", "At most", "Peak MB")
+    for name, most, runs in work:
+        seconds = sum(run.seconds for run in runs)
+        row(name, f"{seconds:.2f}", bench.judge(name, round(seconds / bench.unit, 3), most), most,
+            bench.judge(f"MB for {name}", round(max(run.megabytes for run in runs)), MOST_MEGABYTES))
+
+
 def pod(bench: Bench) -> None:
     run = bench.run("reduce", bench.example("pipeline", 5000), "--pod", "1e-4", "-o", "out.dae")
     result = json.loads(run.output)
@@ -178,7 +210,7 @@ def pod(bench: Bench) -> None:
 
 
 def main() -> int:
-    sections = {section.__name__: section for section in (targets, growth, verify, pod)}
+    sections = {section.__name__: section for section in (targets, growth, verify, prove, pod)}
     if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(sections):
         sys.exit(f"{__doc__}\nSections: {', '.join(sections)}")
     bench = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())

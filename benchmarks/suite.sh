@@ -18,20 +18,21 @@ field() { grep -o "\"$1\": \"\\?[^,\"}]*" | sed -n '1s/.*: "\?//p'; }
 
 # A row of the table for each unsafe set of a model.
 rows() {
-    local name=$1 info=$2 verdicts=$3 set condition result verdict time
+    local name=$1 info=$2 verdicts=$3 proofs=$4 set condition result verdict time
     sed -n 's/^unsafe *\([a-z0-9_]*\): /\1 /p' "$work/$name.dae" | while read -r set condition; do
         result=${verdicts#*\"name\": \"$set\"}
         verdict=$(field verdict <<<"$result")
         time=
         [ "$verdict" = safe ] || printf -v time %g "$(field time <<<"$result")"
         echo "| $name | $(field variables <<<"$info") | $(field index <<<"$info")" \
-            "| $(field order <<<"$info") | $set | \`$condition\` | $verdict | $time |"
+            "| $(field order <<<"$info") | $set | \`$condition\` | $verdict | $time" \
+            "| $(field verdict <<<"${proofs#*\"name\": \"$set\"}") |"
     done
 }
 
 cat >"$work/results.md" <<'END'
-| Model | Variables | Index | Order | Unsafe set | Condition | Verdict | First reached at |
-|---|--:|--:|--:|---|---|---|--:|
+| Model | Variables | Index | Order | Unsafe set | Condition | At the instants | First reached at | At all times |
+|---|--:|--:|--:|---|---|---|--:|---|
 END
 skipped=
 for name; do
@@ -47,7 +48,9 @@ for name; do
     # Status 1 is the verdict "unsafe".
     verdicts=$("$daex" verify "$work/$name.dae" --plot "$out/$name.svg" --json --quiet) || [ $? = 1 ]
     [[ $verdicts == *'"results"'* ]]
-    rows "$name" "$info" "$verdicts" >>"$work/results.md"
+    proofs=$("$daex" prove "$work/$name.dae" --json --quiet) || [ $? = 1 ]
+    [[ $proofs == *'"results"'* ]]
+    rows "$name" "$info" "$verdicts" "$proofs" >>"$work/results.md"
 done
 
 tee "$out/results.md" <"$work/results.md"

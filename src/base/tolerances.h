@@ -120,8 +120,9 @@
 
 /* A step times a rate. Instants this near miss the peak of an oscillation by half a percent. */
 #define DAEX_SHORT_STEP 0.2
-/* So less than that share of a row's range, hidden between the instants, earns no warning. */
-#define DAEX_HIDDEN_SHARE (DAEX_SHORT_STEP * DAEX_SHORT_STEP / 8)
+/* Less than this share of a row's range, hidden between the instants, earns no warning. A witness
+ * may miss its set by as much. */
+#define DAEX_HIDDEN_SHARE DAEX_WITNESS_MISS
 /* What is hidden is estimated from samples, which may show only half of it. */
 #define DAEX_HIDDEN_SAFETY 2
 

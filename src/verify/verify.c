@@ -216,8 +216,7 @@ static daex_status analyse(daex_context *ctx, const daex_system *system,
                                               &self.start));
     DAEX_TRY(note_held_start(ctx, model, &self.augmented));
     DAEX_TRY(try_expansion(ctx, &self));
-    /* With no free signal, the inputs that `assume` allows are all followed exactly. */
-    self.own_signals = daex_has_own_signals(model) && self.augmented.exosystem.free > 0;
+    self.own_signals = daex_has_own_signals(model);
     return run_passes(ctx, &self, options->step != 0 || model->spec.step != 0, plot);
 }
 

@@ -49,7 +49,7 @@ check_help() {
     local daex=$1/bin/daex manual command option
     manual=$(zcat -f "$1"/share/man/man1/daex.1* | sed 's/\\-/-/g')
     source "$1/share/bash-completion/completions/daex"
-    for command in info check convert decouple reduce simulate verify example; do
+    for command in info check convert decouple reduce simulate verify prove example; do
         [[ $manual == *".SS \"daex $command"* ]] || fail "the man page lacks $command"
         [[ $(completions "$daex" '') == *" $command "* ]] || fail "completion lacks $command"
         for option in $("$daex" $command --help | grep -E '^  -' | cut -c-30 | grep -oE -e '^  (-., )?--[a-z-]+' | tr -d ,); do

@@ -23,7 +23,7 @@ static double first_violation(const char *text, daex_engine engine)
 /* `model` ends in the unsafe set's last comparison, which is >=, without its number. */
 static void assert_bound(const char *model, double bound, double margin)
 {
-    for (daex_engine engine = DAEX_ENGINE_DENSE; engine <= DAEX_ENGINE_FORWARD; engine++) {
+    for (daex_engine engine = DAEX_ENGINE_DENSE; engine <= DAEX_ENGINE_EXPANDED; engine++) {
         const char *above = formatted("%s %.17g\n", model, bound + margin * fabs(bound));
         const char *below = formatted("%s %.17g\n", model, bound - margin * fabs(bound));
         if (first_violation(above, engine) >= 0 || first_violation(below, engine) < 0)
