@@ -113,7 +113,10 @@
 #define DAEX_FLAT_ABOVE 1e4
 /* A replayed witness may miss a constraint by a thousand times the integrator's error. */
 #define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
-/* It may differ this much from the search, as long as it ends inside the set all the same. */
+/* A proof looks for a witness of an equality once a run comes this near it. */
+#define DAEX_EQUALITY_GIVE (DAEX_WITNESS_MISS / 100)
+/* A witness may differ this much from the search, as long as it ends inside the set all the same.
+ */
 #define DAEX_WITNESS_DISAGREEMENT (1e6 * DAEX_AGREEMENT)
 
 /* ---- Whether the step of a verification is too long. These are choices, far above u. ---- */

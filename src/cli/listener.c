@@ -23,10 +23,28 @@ void cli_erase_progress(void)
     progress_shown = false;
 }
 
+/* A step that is taken again, as in a further pass, has nothing new to say. */
+static bool is_repeated(const json_t *messages, const json_t *entry)
+{
+    enum {
+        REMEMBERED = 16
+    };
+    const size_t count = json_array_size(messages);
+    for (size_t k = count > REMEMBERED ? count - REMEMBERED : 0; k < count; k++)
+        if (json_equal(json_array_get(messages, k), entry))
+            return true;
+    return false;
+}
+
 static void on_message(daex_listener *listener, const daex_message *message)
 {
     cli_listener *self = (cli_listener *)listener;
-    json_array_append_new(self->messages, cli_json_message(message));
+    json_t *entry = cli_json_message(message);
+    if (is_repeated(self->messages, entry)) {
+        json_decref(entry);
+        return;
+    }
+    json_array_append_new(self->messages, entry);
     if (!self->call->quiet || message->severity != DAEX_NOTE)
         cli_print_message(message);
 }

@@ -13,6 +13,7 @@
 enum {
     STEP_TIMES_RATE = 4,
     FEWEST_STEPS = 16,
+    MOST_STEPS = 100000,
     USUAL_TERMS = 20,
     FORWARD_TERMS = DAEX_TAYLOR_TERMS - 2,
 };
@@ -87,7 +88,8 @@ double daex_taylor_work(const daex_linear_system *system, double rate)
 {
     const double terms = count_steps(system, rate) * USUAL_TERMS, rows = system->rows->rows;
     const double product = system->flow->entries + 2.0 * system->flow->rows;
-    return terms * rows * system->starts->cols > DAEX_MAX_EXPANSION_ENTRIES
+    return terms > MOST_STEPS * USUAL_TERMS ||
+                   terms * rows * system->starts->cols > DAEX_MAX_EXPANSION_ENTRIES
                ? INFINITY
                : terms * ((rows + 1) * product + rows * system->starts->entries);
 }
@@ -166,7 +168,8 @@ static daex_status go_forward(daex_context *ctx, const daex_linear_system *syste
     for (int j = 0; j < e->cols; j++)
         mix[j] = e->weight[j] * daex_random_probe(&random);
     daex_sparse_apply(system->starts, 1, mix, probe.value);
-    shake(&random, system->entry_error + system->rate_error, probe.matrix.value, probe.matrix.entries);
+    shake(&random, system->entry_error + system->rate_error, probe.matrix.value,
+          probe.matrix.entries);
     shake(&random, system->entry_error, probe.value, probe.matrix.rows);
 
     double *variation = gap + e->rows;

@@ -38,7 +38,7 @@ static bool stays_at(const daex_mesh *mesh, const daex_interval *last, int row, 
     bool stays = last->size[row] <= fabs(value) + last->error[row];
     for (const daex_interval *own = mesh->interval; stays && own <= last; own++)
         stays = fabs(daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters] -
-                     value) <= last->error[row];
+                     value) <= own->error[row];
     return stays;
 }
 
@@ -62,11 +62,11 @@ static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bou
         const double scale = isfinite(size + error) && size + error + fabs(level) > 0
                                  ? size + error + fabs(level)
                                  : 1;
-        const bool gives =
-            (stays_at(mesh, last, row, level / factor) || bound.lower == bound.upper) &&
-            isfinite(error);
-        self->side[self->sides++] = (daex_side_of_set){row, factor, level, scale,
-                                                       gives ? error + DAEX_AGREEMENT * scale : 0};
+        const bool flat = isfinite(error) && stays_at(mesh, last, row, level / factor);
+        const double give = flat || bound.lower == bound.upper
+                                ? DAEX_EQUALITY_GIVE * scale + (flat ? error : 0)
+                                : 0;
+        self->side[self->sides++] = (daex_side_of_set){row, factor, level, scale, give};
     }
     return DAEX_OK;
 }
@@ -100,19 +100,31 @@ static daex_status follow_up(daex_context *ctx, question *self, bool urgent, boo
     *news = own->examined == INFINITY && !daex_search_is_exact(search);
     if (*news)
         return daex_search_examine(ctx, search, i);
-    self->reached =
-        fmax(self->reached, daex_search_is_exact(search) ? search->estimate : own->estimate);
+
     const bool ripe = urgent || 4 * search->estimate >= search->upper || self->waited++ >= PATIENCE;
     if (!ripe || own->promise <= 2 * self->tried || self->attempts >= MOST_ATTEMPTS)
         return DAEX_OK;
-    const double time = search->problem->mesh.interval[i].to;
+    const daex_interval *interval = &search->problem->mesh.interval[i];
+    const double time = interval->to;
     DAEX_TRY(daex_find_violation(ctx, search->problem, self->side, self->sides, self->findings,
-                                 self->set, time));
+                                 self->set, interval));
     *news = time == 0 || self->findings->results[self->set].unsafe;
     search->skips_start |= time == 0;
     self->attempts += time > 0;
     self->tried = time > 0 ? own->promise : self->tried;
     return DAEX_OK;
+}
+
+static void note_reached(question *self)
+{
+    const daex_search *search = &self->search;
+    double give = 0;
+    for (int n = 0; n < self->sides; n++)
+        give = fmax(give, self->side[n].give / self->side[n].scale);
+    for (const daex_depths *own = search->depths;
+         own < search->depths + search->problem->mesh.count; own++)
+        if (daex_search_is_exact(search) || own->examined < INFINITY)
+            self->reached = fmax(self->reached, own->estimate - own->error - give);
 }
 
 /* *upper is the least bound that was found. */
@@ -129,8 +141,7 @@ static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
             most_work = work + POLISHING_WORK;
         *upper = fmin(*upper, search->upper);
         target = fmin(-DBL_MIN, FAIR_MARGIN * search->estimate);
-        if (daex_search_is_exact(search))
-            self->reached = fmax(self->reached, search->estimate);
+        note_reached(self);
         stuck |= work > most_work;
         if (*upper < 0 && (*upper <= target || stuck || polished++ >= POLISHING))
             break;

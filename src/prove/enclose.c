@@ -81,12 +81,14 @@ static daex_status find_size(daex_context *ctx, daex_problem *problem, int row, 
 daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance,
                          daex_bound *range, double *gap)
 {
+    /* With a steered signal, what is reached is itself only as good as the mesh. */
+    const double aim = tolerance / (problem->steered > 0 ? 8 : 2);
     double size, widest = 0;
     DAEX_TRY(find_size(ctx, problem, row, &size));
     for (int end = 0; end < 2; end++) {
         DAEX_AUTO(extreme) own = {0};
-        DAEX_TRY(find_extreme(ctx, problem, row, end ? 1 : -1, size, tolerance / 2,
-                              DAEX_MOST_SEARCH_WORK, &own));
+        DAEX_TRY(
+            find_extreme(ctx, problem, row, end ? 1 : -1, size, aim, DAEX_MOST_SEARCH_WORK, &own));
         *(end ? &range->upper : &range->lower) = own.side.factor * own.upper * own.side.scale + 0.0;
         size = fmax(size, own.reached * own.side.scale);
         widest = fmax(widest, (own.upper - own.reached) * own.side.scale);
@@ -113,20 +115,15 @@ static void draw_side(const extreme *own, int band, int end, daex_reach_plot *pl
 
 daex_status daex_enclose_bands(daex_context *ctx, daex_problem *problem, daex_reach_plot *plot)
 {
-    daex_mesh *mesh = &problem->mesh;
     const daex_expansion *e = &problem->expanded.expansion;
-    DAEX_OWNED int *parts = NULL;
     *plot = (daex_reach_plot){.count = 2 * COLUMNS,
                               .bands = e->rows < DAEX_MAX_PANELS ? e->rows : DAEX_MAX_PANELS};
     DAEX_TRY(DAEX_NEW(ctx, plot->time, plot->count));
     DAEX_TRY(DAEX_NEW(ctx, plot->ends, 2 * (size_t)plot->count * (size_t)plot->bands));
-    DAEX_TRY(DAEX_NEW(ctx, parts, mesh->count));
+
     for (int k = 0; k < plot->count; k++)
         plot->time[k] = e->horizon * (ceil(k / 2.0) / COLUMNS);
-    for (int i = 0; i < mesh->count; i++)
-        parts[i] =
-            (int)ceil((mesh->interval[i].to - mesh->interval[i].from) / e->horizon * COLUMNS);
-    DAEX_TRY(daex_mesh_split(ctx, mesh, parts, &(bool){false}));
+    DAEX_TRY(daex_mesh_split_evenly(ctx, &problem->mesh, COLUMNS));
     for (int band = 0; band < plot->bands; band++) {
         double size;
         DAEX_TRY(find_size(ctx, problem, band, &size));

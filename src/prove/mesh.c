@@ -170,3 +170,14 @@ daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts
     measure(mesh);
     return DAEX_OK;
 }
+
+daex_status daex_mesh_split_evenly(daex_context *ctx, daex_mesh *mesh, int count)
+{
+    DAEX_OWNED int *parts = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, parts, mesh->count));
+    for (int i = 0; i < mesh->count; i++)
+        parts[i] = (int)ceil((mesh->interval[i].to - mesh->interval[i].from) /
+                                 mesh->expanded->expansion.horizon * count -
+                             DAEX_WHOLE_STEPS);
+    return daex_mesh_split(ctx, mesh, parts, &(bool){false});
+}

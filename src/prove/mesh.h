@@ -34,6 +34,9 @@ daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, co
  * it. *changed is false if none was split, or if the result would take too much memory. */
 daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts, bool *changed);
 
+/* Leaves no interval longer than the horizon over `count`, if there is room for that. */
+daex_status daex_mesh_split_evenly(daex_context *ctx, daex_mesh *mesh, int count);
+
 /* Control point k of a row, over the expansion's columns. */
 static inline const double *daex_control_point(const daex_mesh *mesh, const daex_interval *interval,
                                                int k, int row)

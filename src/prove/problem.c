@@ -6,6 +6,12 @@
 
 #include <math.h>
 
+enum {
+    /* The linear program holds a steered signal to its bounds only in the mean over an interval, so
+     * on a coarser mesh it overstates what is reached. */
+    FEWEST_STEERED_INTERVALS = 128
+};
+
 void daex_problem_clear(daex_problem *problem)
 {
     daex_mesh_clear(&problem->mesh);
@@ -94,5 +100,8 @@ daex_status daex_problem_build(daex_context *ctx, const daex_augmented *augmente
     DAEX_TRY(bound_signals(ctx, problem, horizon, steered, range));
     const daex_expanded_request request = {augmented, start, rows, range, steered, horizon, false};
     DAEX_TRY(daex_expanded_build(ctx, &request, &problem->expanded));
-    return daex_mesh_build(ctx, &problem->expanded, times, count, &problem->mesh);
+    DAEX_TRY(daex_mesh_build(ctx, &problem->expanded, times, count, &problem->mesh));
+    return problem->steered > 0
+               ? daex_mesh_split_evenly(ctx, &problem->mesh, FEWEST_STEERED_INTERVALS)
+               : DAEX_OK;
 }

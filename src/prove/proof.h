@@ -19,10 +19,10 @@ typedef struct daex_proof_record {
 daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings *findings, int set,
                         daex_decision *decision);
 
-/* Looks for a witness of the set at this time, and replays it. */
+/* Looks for a witness of the set at an interval's end, and replays it. */
 daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
                                 const daex_side_of_set *side, int sides, daex_findings *findings,
-                                int set, double time);
+                                int set, const daex_interval *interval);
 
 /* Encloses an observed row over the horizon. *gap is the share of its size by which an end may lie
  * outside the true range; it is below `tolerance` unless that could not be done. */

@@ -1,10 +1,13 @@
 /* A witness comes from verify's own search, on a grid whose last instant is the time in question.
  * The grid is made finer until inputs that are held over its steps reach the set. */
 #include "base/memory.h"
+#include "linalg/power_iteration.h"
 #include "prove/proof.h"
 #include "verify/intersection.h"
+#include "verify/rounding.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     FEWEST_STEPS = 100,
@@ -18,9 +21,51 @@ typedef struct attempt {
     daex_problem *problem;
     daex_findings *findings;
     int set;
-    double *error;                 /* for each observed row */
+    /* For each observed row that has a side which gives: how near its level counts as there, but
+     * for rounding, and otherwise -1; then the same with rounding, and otherwise 0. */
+    const double *near;
+    double *error;
+    bool gives;
     const daex_expanded *expanded; /* that the search reads, or NULL */
 } attempt;
+
+/* The replay tests `assume` at its instants, and a generated input may leave its bounds between
+ * two. */
+static daex_status require_generated_bounds(daex_context *ctx, const daex_problem *problem,
+                                            const double *choice, double time)
+{
+    const daex_exosystem *exosystem = &problem->augmented->exosystem;
+    const daex_constraints *bounds = &exosystem->bounds;
+    const int size = exosystem->size + 1;
+    DAEX_AUTO(daex_dense) rates = {0}, change = {0}, w = {0}, next = {0};
+    DAEX_OWNED double *start = NULL;
+    double rate;
+    DAEX_TRY(daex_spectral_radius_bound(ctx, &exosystem->flow, 1 / time, &rate));
+    const double samples = ceil(rate * time / sqrt(DAEX_WITNESS_MISS));
+    if (samples * size * size > MOST_WALK_WORK / 10)
+        return DAEX_FAIL(ctx, DAEX_LIMIT, "a generated input is too fast to be held to its bounds");
+    DAEX_TRY(daex_dense_from_sparse(ctx, &exosystem->flow, &rates));
+    DAEX_TRY(daex_expm(ctx, &rates, time / samples, &change));
+    DAEX_TRY(DAEX_NEW(ctx, start, problem->augmented->size + 1));
+    DAEX_TRY(daex_dense_zero(ctx, size, 1, &w));
+    DAEX_TRY(daex_dense_zero(ctx, size, 1, &next));
+    daex_sparse_apply(&problem->start->map, 1, choice, start);
+    for (int k = 0; k < size; k++)
+        w.value[k] = k < size - 1 ? start[problem->augmented->order + k] : 1;
+    for (int sample = 0; sample < (int)samples; sample++) {
+        daex_dense_multiply(1, &change, DAEX_PLAIN, &w, DAEX_PLAIN, 0, &next);
+        memcpy(w.value, next.value, (size_t)size * sizeof *w.value);
+        for (int i = 0; i < bounds->matrix.rows; i++) {
+            double terms;
+            const double value = (double)daex_row_dot(&bounds->matrix, i, w.value, &terms);
+            if (fmax(bounds->bound[i].lower - value, value - bounds->bound[i].upper) >
+                DAEX_WITNESS_MISS * terms)
+                return DAEX_FAIL(ctx, DAEX_UNDECIDED,
+                                 "its generated input leaves a bound of `assume` on the way");
+        }
+    }
+    return DAEX_OK;
+}
 
 static daex_status replay(daex_context *ctx, const attempt *self, const daex_reach *reach,
                           const daex_grid *grid, const double *choice)
@@ -41,6 +86,8 @@ static daex_status replay(daex_context *ctx, const attempt *self, const daex_rea
     };
     daex_claim_choice(reach, choice, expected, &claim);
     daex_witness_clear(witness);
+    if (self->problem->tied && self->problem->steered == 0 && claim.instant > 0)
+        DAEX_TRY(require_generated_bounds(ctx, self->problem, choice, grid->horizon));
     DAEX_TRY(daex_witness_replay(ctx, &claim, witness));
     findings->results[self->set] =
         (daex_safety){findings->results[self->set].name, true, witness->trace.time[claim.instant],
@@ -61,11 +108,17 @@ static daex_status try_grid(daex_context *ctx, const attempt *self, const daex_g
     DAEX_TRY(daex_reach_begin(ctx, self->problem->augmented, self->problem->start, &observed->rows,
                               grid->step, self->problem->expanded.expansion.horizon, engine,
                               &reach));
-    for (int k = 0; k < instant; k++) {
-        if (k % 16 == 0)
+    DAEX_AUTO(daex_rounding) rounding = {0};
+    for (int k = 0; k <= instant; k++) {
+        if (k % 16 == 1)
             daex_progress(ctx, "reach", (double)k / instant);
-        DAEX_TRY(daex_reach_advance(ctx, &reach));
+        if (k > 0)
+            DAEX_TRY(daex_reach_advance(ctx, &reach));
+        if (self->gives)
+            DAEX_TRY(daex_rounding_update(ctx, &reach, &rounding));
     }
+    for (int row = 0; self->gives && row < observed->rows.rows; row++)
+        self->error[row] = self->near[row] < 0 ? 0 : self->near[row] + rounding.error[row];
     DAEX_TRY(daex_intersection_init(
         ctx, &reach, &self->findings->model->spec.unsafe[self->set].constraints,
         observed->row + first, observed->factor + first, &intersection));
@@ -73,19 +126,40 @@ static daex_status try_grid(daex_context *ctx, const attempt *self, const daex_g
     return choice ? replay(ctx, self, &reach, grid, choice) : DAEX_OK;
 }
 
+/* About how far a row's values lie apart, up to the end of the last interval. An offset is left
+ * out. */
+static double spread_of(const daex_mesh *mesh, const daex_interval *last, int row)
+{
+    double least = INFINITY, most = -INFINITY;
+    for (const daex_interval *own = mesh->interval; own <= last; own++) {
+        const double centre =
+            daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters];
+        least = fmin(least, centre);
+        most = fmax(most, centre);
+    }
+    return most - least + last->size[row] - fmax(most, -least);
+}
+
 daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
                                 const daex_side_of_set *side, int sides, daex_findings *findings,
-                                int set, double time)
+                                int set, const daex_interval *interval)
 {
+    const double time = interval->to;
     const daex_augmented *augmented = problem->augmented;
     const daex_expansion *e = &problem->expanded.expansion;
     const bool sparse =
         e->method != DAEX_BY_MODES && augmented->size > MOST_DENSE_SIZE && !problem->tied;
     DAEX_OWNED double *error = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, error, e->rows));
-    for (int i = 0; i < sides; i++)
-        error[side[i].row] = fmax(error[side[i].row], side[i].give / fabs(side[i].factor));
-    const attempt self = {problem, findings, set, error, sparse ? &problem->expanded : NULL};
+    DAEX_TRY(DAEX_NEW(ctx, error, 2 * (size_t)e->rows));
+    double *near = error + e->rows;
+    attempt self = {problem, findings, set, near, error, false, sparse ? &problem->expanded : NULL};
+    for (int row = 0; row < e->rows; row++)
+        near[row] = -1;
+    for (const daex_side_of_set *own = side; own < side + sides; own++)
+        if (own->give > 0) {
+            near[own->row] = DAEX_WITNESS_MISS * spread_of(&problem->mesh, interval, own->row);
+            self.gives = true;
+        }
 
     const double work = e->rows * (sparse ? (double)e->cols * (2 * e->terms + DAEX_TAYLOR_TERMS)
                                           : augmented->size * ((double)augmented->size + e->cols));

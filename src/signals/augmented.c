@@ -274,3 +274,22 @@ daex_status daex_augmented_express_symbols(daex_context *ctx, const daex_augment
         DAEX_TRY(daex_sparse_add_unit_row(ctx, &rows, listed[i]));
     return daex_augmented_express(ctx, augmented, NULL, &rows, out);
 }
+
+daex_status daex_augmented_express_errors(daex_context *ctx, const daex_augmented *augmented,
+                                          const daex_sparse *rows, daex_sparse *out)
+{
+    daex_noise noise = daex_noise_usual(1);
+    DAEX_AUTO(daex_sparse) linear = {0}, plain = {0}, gap = {0};
+    DAEX_AUTO(daex_stochastic_matrix) clean = {0};
+    DAEX_TRY(
+        daex_sparse_slice_columns(ctx, rows, 0, daex_symbol_count(augmented->symbols), &linear));
+    DAEX_TRY(daex_augmented_express(ctx, augmented, NULL, &linear, &plain));
+    DAEX_TRY(daex_augmented_express_stochastic(ctx, augmented, &noise, &linear, 0, &clean));
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &plain, -1, &clean.values, &gap));
+    for (int p = 0; p < gap.entries; p++)
+        gap.value[p] = fabs(gap.value[p]);
+    for (int p = 0; p < clean.values.entries; p++)
+        clean.values.value[p] =
+            fabs(clean.values.value[p]) / daex_stochastic_margin(&clean.entry[p]);
+    return daex_sparse_sum(ctx, 2, &gap, 4, &clean.values, out);
+}

@@ -66,6 +66,11 @@ daex_status daex_augmented_express_stochastic(daex_context *ctx, const daex_augm
                                               daex_noise *noise, const daex_sparse *rows,
                                               int lowest, daex_stochastic_matrix *out);
 
+/* How wrong each entry of daex_augmented_express may be, where the decoupling has lost digits: its
+ * sampled error, and all of it if it is only noise. */
+daex_status daex_augmented_express_errors(daex_context *ctx, const daex_augmented *augmented,
+                                          const daex_sparse *rows, daex_sparse *out);
+
 /* The symbol that names a coordinate. */
 static inline int daex_augmented_symbol(const daex_augmented *augmented, int coordinate)
 {

@@ -160,18 +160,20 @@ static daex_status hold_top(daex_context *ctx, builder *self, int i, int top)
     return fix(ctx, self, &self->out->spec.assume, (daex_signal){i, top + 1}, 0);
 }
 
-/* An equilibrium is the one for the value before a jump at t = 0, as in SPICE. */
+/* An equilibrium is the one for the value before a jump at t = 0, as in SPICE. The slopes move no
+ * equilibrium, and `initial` speaks of those after the jump. */
 static daex_status state_drive(daex_context *ctx, builder *self, int i)
 {
     const daex_drive *drive = &self->scenario->ivp.schedule.drive[i];
     const int needed = self->scenario->system->summary.input_derivatives[i];
     const int top = (int)fmin(DAEX_MAX_DERIVATIVE, fmax(needed, self->input[i].top));
-    double w[DAEX_WAVEFORM_SIGNALS];
-    (self->spec->start == DAEX_START_STEADY ? daex_waveform_before : daex_waveform_after)(drive, 0,
-                                                                                          w);
-    for (int d = 0; d <= top; d++)
+    for (int d = 0; d <= top; d++) {
+        double w[DAEX_WAVEFORM_SIGNALS];
+        const bool before = d == 0 && self->spec->start == DAEX_START_STEADY;
+        (before ? daex_waveform_before : daex_waveform_after)(drive, 0, w);
         DAEX_TRY(fix(ctx, self, &self->out->spec.initial, (daex_signal){i, d},
                      daex_waveform_derivative(drive, w, d)));
+    }
     return hold_top(ctx, self, i, top);
 }
 

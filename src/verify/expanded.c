@@ -62,7 +62,8 @@ static daex_status choose_columns(daex_context *ctx, const daex_expanded_request
         if (!daex_bound_is_finite(range[j]))
             return DAEX_FAIL(
                 ctx, DAEX_UNDECIDED,
-                "rounding leaves it open whether the start and the inputs are bounded");
+                "the start and each free input need bounds of their own" DAEX_HINT
+                "a bound on a sum such as u' + u is not enough; also bound each of its terms");
         out->middle[j] = range[j].lower / 2 + range[j].upper / 2;
         m->radius[j] = fmax(range[j].upper - out->middle[j], out->middle[j] - range[j].lower);
     }
@@ -95,12 +96,14 @@ static void take_sizes(daex_sparse *m)
         m->value[p] = fabs(m->value[p]);
 }
 
-/* |rows| |symbols over the coordinates|, which shows what the DAE has cancelled in a row. */
+/* |rows| |symbols over the coordinates|, which shows what the DAE has cancelled in a row, plus
+ * terms whose error would be what the decoupling has lost. */
 static daex_status find_row_terms(daex_context *ctx, const daex_expanded_request *request,
                                   const daex_explicit *form, daex_sparse *out)
 {
     const daex_sparse *rows = request->rows;
-    DAEX_AUTO(daex_sparse) used = {.cols = rows->cols}, meaning = {0}, sizes = {0};
+    DAEX_AUTO(daex_sparse) used = {.cols = rows->cols}, meaning = {0}, sizes = {0}, terms = {0},
+                           lost = {0};
     DAEX_OWNED int *listed = NULL;
     int count;
     DAEX_TRY(daex_sparse_used_columns(ctx, rows, &listed, &count));
@@ -113,7 +116,9 @@ static daex_status find_row_terms(daex_context *ctx, const daex_expanded_request
     DAEX_TRY(daex_sparse_copy(ctx, rows, &sizes));
     take_sizes(&sizes);
     take_sizes(&meaning);
-    return daex_sparse_product(ctx, &sizes, &meaning, out);
+    DAEX_TRY(daex_sparse_product(ctx, &sizes, &meaning, &terms));
+    DAEX_TRY(daex_augmented_express_errors(ctx, request->augmented, rows, &lost));
+    return daex_sparse_sum(ctx, 1, &terms, 1 / DAEX_ENTRY_ERROR, &lost, out);
 }
 
 static daex_status state_system(daex_context *ctx, const daex_expanded_request *request,

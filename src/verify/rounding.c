@@ -17,6 +17,7 @@
 void daex_rounding_clear(daex_rounding *rounding)
 {
     daex_sparse_clear(&rounding->terms);
+    daex_sparse_clear(&rounding->lost);
     daex_dense_clear(&rounding->weight);
     daex_dense_clear(&rounding->exposure);
     daex_propagator_free_at(&rounding->run);
@@ -114,6 +115,7 @@ static daex_status begin(daex_context *ctx, daex_reach *reach, daex_rounding *se
     DAEX_TRY(daex_dense_zero(ctx, width, rows, &self->weight));
     DAEX_TRY(daex_dense_zero(ctx, width, rows, &self->exposure));
     DAEX_TRY(weigh_terms(ctx, reach, &random, self));
+    DAEX_TRY(daex_augmented_express_errors(ctx, reach->augmented, &reach->rows, &self->lost));
     DAEX_TRY(weigh_first_step(ctx, &reach->response.adjoint, self));
     DAEX_TRY(choose_start(ctx, reach, &random, self));
     choose_signals(reach, &random, self);
@@ -177,7 +179,8 @@ daex_status daex_rounding_update(daex_context *ctx, daex_reach *reach, daex_roun
         daex_row_dot(&rounding->terms, i, rounding->size, &own);
         for (int j = 0; j < width; j++)
             carried += daex_dense_column(&rounding->weight, i)[j] * rounding->size[j];
-        rounding->error[i] = DAEX_INSIGNIFICANT * own + share * fmax(carried, own);
+        rounding->error[i] = (double)daex_row_dot(&rounding->lost, i, rounding->size, NULL) +
+                             DAEX_INSIGNIFICANT * own + share * fmax(carried, own);
     }
     if (dense && response->instant > 0)
         add_drift(response, rounding);

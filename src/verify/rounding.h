@@ -8,6 +8,7 @@ typedef struct daex_rounding {
     double *error; /* for each row of the reach, at the last update */
 
     daex_sparse terms;    /* rows x coordinates: the sizes of the terms that make each row */
+    daex_sparse lost;     /* and the errors of its entries, from the decoupling */
     daex_dense weight;    /* coordinates x rows: the most that each row has depended on each */
     daex_dense exposure;  /* and the integral over time of how much */
     double *size;         /* of each coordinate and the constant, so far */

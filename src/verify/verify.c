@@ -103,8 +103,10 @@ static daex_status refine(daex_context *ctx, daex_analysis *self, bool plot, dou
     for (int pass = 1; pass < MOST_PASSES && self->probed; pass++) {
         const double step = shifted(grid->step, 1), affordable = step * affordable_steps(self);
         double horizon = 0;
-        for (int k = 0; k < sets; k++) { if (findings->model->spec.unsafe[k].timed) self->until[k] = 0;
- if (findings->results[k].unsafe &&
+        for (int k = 0; k < sets; k++) {
+            if (findings->model->spec.unsafe[k].timed)
+                self->until[k] = 0;
+            if (findings->results[k].unsafe &&
                 (pass == 1 || self->resolved || self->until[k] >= PRECISE_STEPS * grid->step))
                 self->until[k] = 0;
             if (self->until[k] > affordable && !daex_same_time(self->until[k], affordable) &&
@@ -173,16 +175,20 @@ static daex_status run_passes(daex_context *ctx, daex_analysis *self, bool state
     for (int k = 0; k < sets; k++) {
         const doubt last = left[k].until > 0 ? left[k] : (doubt){grid.step, self->until[k]};
         const daex_unsafe_set *set = &findings->model->spec.unsafe[k];
-if (!findings->results[k].unsafe && set->timed)
-daex_report(ctx, DAEX_WARNING, set->place, "only the instants within this set's time window were tested, and there may be few or none" DAEX_HINT "daex prove decides the whole window");
-else if (!findings->results[k].unsafe && last.until > 0) warn_of_long_step(ctx, self, k, last, stated);
+        if (!findings->results[k].unsafe && set->timed)
+            daex_report(ctx, DAEX_WARNING, set->place,
+                        "only the instants within this set's time window were tested, and there "
+                        "may be few or none" DAEX_HINT "daex prove decides the whole window");
+        else if (!findings->results[k].unsafe && last.until > 0)
+            warn_of_long_step(ctx, self, k, last, stated);
     }
     findings->summary.step = findings->grid.step;
     findings->summary.steps = findings->grid.steps;
     return DAEX_OK;
 }
 
-/* A large symmetric ODE is expanded once, which takes no factors. */
+/* A large symmetric ODE is expanded once, which takes no factors. Any other is left to the
+ * other engines. */
 static daex_status try_expansion(daex_context *ctx, daex_analysis *self)
 {
     const bool asked = self->engine.engine == DAEX_ENGINE_EXPANDED;
@@ -196,7 +202,9 @@ static daex_status try_expansion(daex_context *ctx, daex_analysis *self)
     const daex_status status = daex_expanded_build(ctx, &request, &self->expanded);
     if (status == DAEX_OK)
         self->engine = (daex_engine_choice){DAEX_ENGINE_EXPANDED, &self->expanded};
-    return status == DAEX_LIMIT && !asked ? DAEX_OK : status;
+    else
+        self->engine.engine = DAEX_ENGINE_AUTO;
+    return status == DAEX_NO_MEMORY ? status : DAEX_OK;
 }
 
 static daex_status analyse(daex_context *ctx, const daex_system *system,

@@ -25,7 +25,7 @@ static const command COMMANDS[] = {
     {"reduce m.dae --pod 1e-4 -o out.dae", "out.dae", true},
     {"simulate m.dae -o out.csv", "out.csv", true},
     {"verify m.dae --trace out.csv --plot out.svg", "out.svg", true},
- {"prove m.dae --plot out.svg", "out.svg", false},
+    {"prove m.dae --plot out.svg", "out.svg", false},
 };
 
 /* The file that the command writes, or else what it prints. */

@@ -1,5 +1,5 @@
-/* Each method on a chain of cells, whose modes are sines: the polynomial and its remainder must hold
- * the closed form on every interval. */
+/* Each method on a chain of cells, whose modes are sines: the polynomial and its remainder must
+ * hold the closed form on every interval. */
 #include "expand/expansion.h"
 
 #include "base/memory.h"
@@ -21,7 +21,8 @@ static double closed_form(int cells, int source, int probe, double t)
     double sum = 0;
     for (int k = 1; k <= cells; k++) {
         const double angle = M_PI * k / (cells + 1);
-        sum += sin(angle * (source + 1)) * sin(angle * (probe + 1)) * exp(2 * RATE * (cos(angle) - 1) * t);
+        sum += sin(angle * (source + 1)) * sin(angle * (probe + 1)) *
+               exp(2 * RATE * (cos(angle) - 1) * t);
     }
     return 2 * sum / (cells + 1);
 }
@@ -49,12 +50,20 @@ static void check_method(daex_expansion_method method, int cells, int source, in
         assert_ok(daex_sparse_end_row(ctx, &start));
     }
     assert_ok(daex_sparse_add_unit_row(ctx, &row, probe));
-    const daex_linear_system system = {&flow, cells, &row, &row, &start, &(double){1}, .horizon = HORIZON, .entry_error = DAEX_ENTRY_ERROR};
+    const daex_linear_system system = {&flow,
+                                       cells,
+                                       &row,
+                                       &row,
+                                       &start,
+                                       &(double){1},
+                                       .horizon = HORIZON,
+                                       .entry_error = DAEX_ENTRY_ERROR};
     double doubt;
     bool applies;
     assert_ok(daex_expansion_begin(ctx, &system, 4 * RATE, &e));
-    assert_ok(method == DAEX_BY_MODES ? daex_expand_modal(ctx, &system, &e, &doubt)
-              : method == DAEX_BY_TAYLOR ? daex_expand_taylor(ctx, &system, &e) : daex_expand_chebyshev(ctx, &system, &e, &applies));
+    assert_ok(method == DAEX_BY_MODES    ? daex_expand_modal(ctx, &system, &e, &doubt)
+              : method == DAEX_BY_TAYLOR ? daex_expand_taylor(ctx, &system, &e)
+                                         : daex_expand_chebyshev(ctx, &system, &e, &applies));
     assert_int_equal(e.method, method);
 
     const int parts = e.steps > 0 ? e.steps : 20;
@@ -66,7 +75,9 @@ static void check_method(daex_expansion_method method, int cells, int source, in
         daex_expansion_piece(&e, from, to, control, &left);
         const double allowed = left.value + daex_expansion_error(&e, 0, to);
         for (int k = 0; k <= 10; k++)
-            assert_near(de_casteljau(control, k / 10.0), closed_form(cells, source, probe, from + (to - from) * k / 10), allowed + 1e-15);
+            assert_near(de_casteljau(control, k / 10.0),
+                        closed_form(cells, source, probe, from + (to - from) * k / 10),
+                        allowed + 1e-15);
         widest = part > parts / 2 ? fmax(widest, allowed) : 0;
     }
     assert_true(widest < 1e-7);
@@ -92,6 +103,7 @@ static void taylor(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(modal), cmocka_unit_test(chebyshev), cmocka_unit_test(taylor)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(modal), cmocka_unit_test(chebyshev),
+                                       cmocka_unit_test(taylor)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -46,7 +46,8 @@ static void an_overshoot_at_the_start(UNUSED void **state)
 /* v rings up to 0.863 within microseconds, while T falls by 400 over the horizon. */
 static void ringing_beside_a_long_fall(UNUSED void **state)
 {
-    const verdict found = verdict_of("variable v, i, T\nequation 1e-6*v' = i\nequation 1e-6*i' = -v - 0.2*i\n"
+    const verdict found = verdict_of(
+        "variable v, i, T\nequation 1e-6*v' = i\nequation 1e-6*i' = -v - 0.2*i\n"
         "equation T' = -400\ninitial v = 0, i = 1, T = 400\nunsafe v + T >= 400.5\nhorizon 1\n");
     assert_true(found.time > 0 && found.time < 1.48e-6);
 }
@@ -145,7 +146,8 @@ static void a_drive_counts_only_if_it_obeys_the_sets(UNUSED void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(an_overshoot_at_the_start), cmocka_unit_test(ringing_beside_a_long_fall),
+        cmocka_unit_test(an_overshoot_at_the_start),
+        cmocka_unit_test(ringing_beside_a_long_fall),
         cmocka_unit_test(a_resonance_that_the_instants_alias),
         cmocka_unit_test(a_generated_input_sets_the_step),
         cmocka_unit_test(fast_modes_that_settle_cost_nothing),
