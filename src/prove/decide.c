@@ -153,6 +153,10 @@ static daex_status run_rounds(daex_context *ctx, question *self, double *upper)
         if (news)
             continue;
         DAEX_TRY(daex_search_refine(ctx, search, target, &changed));
+        if (!changed && !stuck && *upper >= 0 && search->problem->steered > 0) {
+            DAEX_TRY(daex_search_halve(ctx, search, &changed));
+            self->reached = changed ? -INFINITY : self->reached;
+        }
         stuck = !changed;
     }
     return DAEX_OK;

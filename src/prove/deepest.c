@@ -8,9 +8,6 @@
 
 #include <math.h>
 
-enum {
-    MOST_STAGE_COLUMNS = 2000
-};
 static const double DEEPEST = 1e3;
 static const double PIVOT_WORK = 30; /* for each entry of the program and each column */
 
@@ -61,7 +58,7 @@ static daex_status choose_stages(daex_context *ctx, int last, program *self)
 {
     const daex_problem *problem = self->problem;
     const daex_expanded *expanded = &problem->expanded;
-    const int run = 1 + (int)((double)last * expanded->held / MOST_STAGE_COLUMNS);
+    const int run = 1 + (int)((double)last * expanded->held / DAEX_MOST_STAGE_COLUMNS);
     DAEX_TRY(DAEX_NEW(ctx, self->end, (size_t)last + 2));
     DAEX_TRY(DAEX_NEW(ctx, self->held_of, problem->signals.size));
     for (int k = 0; k < problem->signals.size; k++)

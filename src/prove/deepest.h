@@ -5,6 +5,10 @@
 
 #include "prove/certificate.h"
 
+enum {
+    DAEX_MOST_STAGE_COLUMNS = 2048 /* past this, runs of intervals share their columns */
+};
+
 /* The depth is the least by which a side is passed, over its scale, at the end of the interval. The
  * certificate is left without weights, and the depth is -INFINITY, if the program has no solution.
  */

@@ -42,7 +42,7 @@ static daex_status find_extreme(daex_context *ctx, daex_problem *problem, int ro
                       .upper = INFINITY};
     DAEX_TRY(
         daex_search_begin(ctx, problem, &self->side, 1, (daex_bound){.upper = INFINITY}, search));
-    double target = -DBL_MAX;
+    double target = -DBL_MAX, coarser = INFINITY; /* what seemed reached before the last halving */
     bool changed = true;
     for (int round = 0; changed; round++) {
         daex_progress(ctx, "enclose", fmin(1, daex_search_work(search) / most_work));
@@ -54,9 +54,15 @@ static daex_status find_extreme(daex_context *ctx, daex_problem *problem, int ro
         const double allowed = tolerance * fmax(size / self->side.scale,
                                                 self->reached > -DBL_MAX ? fabs(self->reached) : 0);
         target = self->reached + allowed;
-        if (self->upper <= target || round >= MOST_ROUNDS || daex_search_work(search) > most_work)
+        if (round >= MOST_ROUNDS || daex_search_work(search) > most_work)
             break;
-        if (!known && search->estimate > target - allowed / 2) {
+        if (self->upper <= target) {
+            if (problem->steered == 0 || tolerance >= 1 || coarser - self->reached <= allowed)
+                break;
+            DAEX_TRY(daex_search_halve(ctx, search, &changed));
+            coarser = self->reached;
+            self->reached = changed ? -INFINITY : coarser;
+        } else if (!known && search->estimate > target - allowed / 2) {
             DAEX_TRY(daex_search_examine(ctx, search, i));
             self->reached = fmax(self->reached, search->depths[i].examined);
         } else {
@@ -81,14 +87,13 @@ static daex_status find_size(daex_context *ctx, daex_problem *problem, int row, 
 daex_status daex_enclose(daex_context *ctx, daex_problem *problem, int row, double tolerance,
                          daex_bound *range, double *gap)
 {
-    /* With a steered signal, what is reached is itself only as good as the mesh. */
-    const double aim = tolerance / (problem->steered > 0 ? 8 : 2);
+
     double size, widest = 0;
     DAEX_TRY(find_size(ctx, problem, row, &size));
     for (int end = 0; end < 2; end++) {
         DAEX_AUTO(extreme) own = {0};
-        DAEX_TRY(
-            find_extreme(ctx, problem, row, end ? 1 : -1, size, aim, DAEX_MOST_SEARCH_WORK, &own));
+        DAEX_TRY(find_extreme(ctx, problem, row, end ? 1 : -1, size, tolerance / 2,
+                              DAEX_MOST_SEARCH_WORK, &own));
         *(end ? &range->upper : &range->lower) = own.side.factor * own.upper * own.side.scale + 0.0;
         size = fmax(size, own.reached * own.side.scale);
         widest = fmax(widest, (own.upper - own.reached) * own.side.scale);

@@ -203,6 +203,25 @@ static void mark_earlier(const daex_search *search, int k, int last, int *parts)
             parts[i] = PARTS / 2;
 }
 
+static daex_status split(daex_context *ctx, daex_search *search, const int *parts, bool *changed)
+{
+    daex_mesh *mesh = &search->problem->mesh;
+    DAEX_TRY(daex_mesh_split(ctx, mesh, parts, changed));
+    for (int k = 0; *changed && k < search->certificates; k++)
+        DAEX_TRY(daex_certificate_follow(ctx, mesh, &search->certificate[k]));
+    return *changed ? forget_depths(ctx, search) : DAEX_OK;
+}
+
+daex_status daex_search_halve(daex_context *ctx, daex_search *search, bool *changed)
+{
+    const int count = search->problem->mesh.count;
+    DAEX_OWNED int *parts = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, parts, count));
+    for (int i = 0; i < count; i++)
+        parts[i] = count * search->problem->expanded.held <= DAEX_MOST_STAGE_COLUMNS / 2 ? 2 : 1;
+    return split(ctx, search, parts, changed);
+}
+
 daex_status daex_search_refine(daex_context *ctx, daex_search *search, double target, bool *changed)
 {
     daex_mesh *mesh = &search->problem->mesh;
@@ -225,8 +244,5 @@ daex_status daex_search_refine(daex_context *ctx, daex_search *search, double ta
     for (int k = 0; k < search->certificates; k++)
         if (last[k] > 0)
             mark_earlier(search, k, last[k], parts);
-    DAEX_TRY(daex_mesh_split(ctx, mesh, parts, changed));
-    for (int k = 0; *changed && k < search->certificates; k++)
-        DAEX_TRY(daex_certificate_follow(ctx, mesh, &search->certificate[k]));
-    return *changed ? forget_depths(ctx, search) : DAEX_OK;
+    return split(ctx, search, parts, changed);
 }

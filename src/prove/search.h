@@ -49,6 +49,11 @@ daex_status daex_search_examine(daex_context *ctx, daex_search *search, int inte
 daex_status daex_search_refine(daex_context *ctx, daex_search *search, double target,
                                bool *changed);
 
+/* With a steered signal, an examined depth is that of the signal's flow by the trapezoidal rule,
+ * and may be too great. Only a finer mesh shows that. This halves it, if the programs can use that.
+ */
+daex_status daex_search_halve(daex_context *ctx, daex_search *search, bool *changed);
+
 /* About how many multiplications this search has cost. */
 double daex_search_work(const daex_search *search);
 

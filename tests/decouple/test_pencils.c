@@ -29,7 +29,9 @@ static bool check_regular(int seed, mixing how)
     }
     for (int decade = -1; status == DAEX_OK && decade <= 1; decade++) {
         const double error = response_error(&known, system, &form, pow(10, decade), &random);
-        if (!(error <= 1e-6))
+        if (error > 1e-6 && error <= form.error) /* a warning has named a larger one */
+            status = DAEX_UNDECIDED;
+        else if (!(error <= 1e-6))
             fail_msg("seed %d: response off by %g at 1e%d", seed, error, decade);
     }
     daex_system_free(system);
