@@ -24,7 +24,8 @@ static daex_status write_beam(daex_context *ctx, int nodes, const char *path, da
             "# ARCH-COMP benchmark Clamped Beam, with a force that may vary at will.\n"
             "parameter m = 7.3e-4*200/%d, k = 30e6*%d/200, damping = 1e-6\n"
             "variable  x1..x%d, v1..v%d    # displacements, velocities\n"
-            "input     F\n\n", nodes, nodes, nodes, nodes, nodes);
+            "input     F\n\n",
+            nodes, nodes, nodes, nodes, nodes);
     for (int i = 1; i <= nodes; i++)
         fprintf(file, "equation  x%d' = v%d\n", i, i);
     for (int i = 1; i <= nodes; i++) {
@@ -40,7 +41,8 @@ static daex_status write_beam(daex_context *ctx, int nodes, const char *path, da
             "initial   x1..x%d = 0, v1..v%d = 0\n"
             "unsafe    fast: velocity >= 70\n"
             "unsafe    faster: velocity >= 100\n"
-            "horizon   0.01\n", 7 * nodes / 10, nodes, nodes);
+            "horizon   0.01\n",
+            7 * nodes / 10, nodes, nodes);
     return DAEX_OK;
 }
 

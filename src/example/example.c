@@ -40,9 +40,9 @@ static const daex_generator *const catalogue[] = {
     &daex_htree_generator,
     &daex_mesh_generator,
     &daex_pipeline_generator,
- ASSET("building", "Building of eight floors; an ODE with a free input", "build.mat"),
- &daex_heat3d_generator,
- &daex_beam_generator,
+    ASSET("building", "Building of eight floors; an ODE with a free input", "build.mat"),
+    &daex_heat3d_generator,
+    &daex_beam_generator,
 };
 
 const daex_example *daex_example_at(int index)

@@ -1,5 +1,5 @@
-/* Heat in a unit cube of N^3 cells, x' = a / h^2 times the seven-point Laplacian, with h = 1 / (N + 1).
- * One face loses heat, and the others are insulated. */
+/* Heat in a unit cube of N^3 cells, x' = a / h^2 times the seven-point Laplacian, with h = 1 / (N +
+ * 1). One face loses heat, and the others are insulated. */
 #include "base/memory.h"
 #include "example/example.h"
 #include "model/model.h"
@@ -32,10 +32,13 @@ static daex_status build(daex_context *ctx, int size, daex_model *model)
     daex_specification *spec = &model->spec;
     model->dae->A.cols = symbols->C.cols = spec->assume.matrix.cols = spec->initial.matrix.cols = n;
     for (int cell = 0; cell < n; cell++) {
-        const bool hot = 10 * (cell % size) <= 4 * size && 10 * (cell / size % size) <= 2 * size && cell / size / size <= (size + 9) / 10;
+        const bool hot = 10 * (cell % size) <= 4 * size && 10 * (cell / size % size) <= 2 * size &&
+                         cell / size / size <= (size + 9) / 10;
         DAEX_TRY(daex_names_addf(ctx, &symbols->variables, "x%d", cell + 1));
         DAEX_TRY(add_cell(ctx, size, cell, &model->dae->A));
-        DAEX_TRY(daex_constraints_bound(ctx, &spec->initial, cell, (daex_bound){.lower = hot ? 0.9 : 0, .upper = hot ? 1.1 : 0}));
+        DAEX_TRY(
+            daex_constraints_bound(ctx, &spec->initial, cell,
+                                   (daex_bound){.lower = hot ? 0.9 : 0, .upper = hot ? 1.1 : 0}));
     }
     DAEX_TRY(daex_sparse_identity(ctx, n, &model->dae->E));
     DAEX_TRY(daex_sparse_zero(ctx, n, 1, &model->dae->B));
@@ -47,9 +50,11 @@ static daex_status build(daex_context *ctx, int size, daex_model *model)
 
     daex_unsafe_set *set;
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "warm", DAEX_NOWHERE, &set));
-    DAEX_TRY(daex_constraints_bound(ctx, &set->constraints, centre, (daex_bound){.lower = 0.005, .upper = INFINITY}));
+    DAEX_TRY(daex_constraints_bound(ctx, &set->constraints, centre,
+                                    (daex_bound){.lower = 0.005, .upper = INFINITY}));
     DAEX_TRY(daex_model_add_unsafe(ctx, model, "hot", DAEX_NOWHERE, &set));
-    return daex_constraints_bound(ctx, &set->constraints, centre, (daex_bound){.lower = 0.2, .upper = INFINITY});
+    return daex_constraints_bound(ctx, &set->constraints, centre,
+                                  (daex_bound){.lower = 0.2, .upper = INFINITY});
 }
 
 static daex_status write_heat(daex_context *ctx, int size, const char *path, daex_outputs *outputs)
@@ -58,9 +63,11 @@ static daex_status write_heat(daex_context *ctx, int size, const char *path, dae
     DAEX_OWNED char *comment = NULL;
     DAEX_TRY(daex_model_new(ctx, &model));
     DAEX_TRY(build(ctx, size, model));
-    DAEX_TRY(daex_format(ctx, &comment,
+    DAEX_TRY(daex_format(
+        ctx, &comment,
         "Heat in a cube of %d^3 cells, one corner of which starts hot. The face x = 1 loses heat.\n"
-        "ARCH-COMP benchmark Heat3D, whose task is the centre's peak: daex prove --ranges 1e-3.", size));
+        "ARCH-COMP benchmark Heat3D, whose task is the centre's peak: daex prove --ranges 1e-3.",
+        size));
     return daex_dae_write(ctx, outputs, path, model, comment);
 }
 

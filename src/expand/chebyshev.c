@@ -263,11 +263,11 @@ daex_status daex_expand_chebyshev(daex_context *ctx, const daex_linear_system *s
     DAEX_TRY(list_sources(ctx, &self));
     DAEX_TRY(reduce(ctx, &self));
     daex_linear_system small = *system;
-small.flow = &self.flow;
-small.order = self.nodes * system->rows->rows;
-small.rows = &self.rows;
-small.row_terms = &self.row_terms;
-small.starts = &self.starts;
+    small.flow = &self.flow;
+    small.order = self.nodes * system->rows->rows;
+    small.rows = &self.rows;
+    small.row_terms = &self.row_terms;
+    small.starts = &self.starts;
     double doubt;
     DAEX_TRY(daex_expand_modal(ctx, &small, expansion, &doubt));
     *applies = isfinite(doubt);

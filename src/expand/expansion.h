@@ -33,8 +33,8 @@ typedef struct daex_linear_system {
     int held;
     double horizon;
     double entry_error;  /* the share by which each entry of these matrices may be wrong */
-    double rate_error; /* and that by which each eigenvalue may be, beyond that */
- bool symmetric_only; /* refuse it unless the Chebyshev method applies */
+    double rate_error;   /* and that by which each eigenvalue may be, beyond that */
+    bool symmetric_only; /* refuse it unless the Chebyshev method applies */
 } daex_linear_system;
 
 /* The function exp(rate t) (t / scale)^power / power!. */

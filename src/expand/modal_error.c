@@ -2,9 +2,9 @@
  *
  *     the integral over s from 0 to t of  rows exp((t - s) D) E exp(s D) starts.
  *
- * Entry (i, j) of E so counts with the two envelopes, times the time for which the two modes overlap.
- * That is short if either decays fast, or if they turn at different rates. The second order is found
- * in the same way, and the bound holds only if it is at most half of the first. */
+ * Entry (i, j) of E so counts with the two envelopes, times the time for which the two modes
+ * overlap. That is short if either decays fast, or if they turn at different rates. The second
+ * order is found in the same way, and the bound holds only if it is at most half of the first. */
 #include "base/memory.h"
 #include "expand/modes.h"
 
@@ -29,30 +29,36 @@ static void describe(const daex_modes *modes, daex_expansion *e, coordinate *out
         if (rise > 1)
             e->growth = fmax(e->growth, c->growth);
         for (int i = 0; i < c->size; i++)
-            out[c->first + i] = (coordinate){c->rate, e->horizon / fmax(1, -rise), rise > 1 ? 1 : exp(fmax(0, rise)), rise > 1};
+            out[c->first + i] = (coordinate){c->rate, e->horizon / fmax(1, -rise),
+                                             rise > 1 ? 1 : exp(fmax(0, rise)), rise > 1};
     }
 }
 
 /* out = (E times the overlaps) in. With `envelopes`, the variation of the held columns is added. */
-static void spread(const daex_modes *modes, const coordinate *mode, const daex_envelopes *envelopes, const sizes *in, const sizes *out)
+static void spread(const daex_modes *modes, const coordinate *mode, const daex_envelopes *envelopes,
+                   const sizes *in, const sizes *out)
 {
     for (int j = 0; j < modes->size; j++) {
         const double *defect = daex_dense_column(&modes->defect, j);
         for (int i = 0; i < modes->size; i++) {
             const coordinate a = mode[i], b = mode[j];
-            const double beat = 4 / fmax(fabs(creal(a.rate - b.rate)), fabs(cimag(a.rate - b.rate)));
+            const double beat =
+                4 / fmax(fabs(creal(a.rate - b.rate)), fabs(cimag(a.rate - b.rate)));
             const double size = defect[i] * fmax(a.factor, b.factor);
             const double overlap = fmin(fmin(a.life, b.life), beat);
             double steady = overlap * in->part[0][j];
             if (envelopes)
-                steady += envelopes->held[j] * a.life + envelopes->held_slope[j] * fmin(a.life * b.life, beat * (a.life + b.life));
+                steady +=
+                    envelopes->held[j] * a.life +
+                    envelopes->held_slope[j] * fmin(a.life * b.life, beat * (a.life + b.life));
             out->part[a.grows || b.grows][i] += size * steady;
             out->part[1][i] += size * overlap * in->part[1][j];
         }
     }
 }
 
-daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes, const daex_envelopes *envelopes, daex_expansion *expansion)
+daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes,
+                                   const daex_envelopes *envelopes, daex_expansion *expansion)
 {
     const size_t n = (size_t)modes->size;
     DAEX_OWNED coordinate *mode = NULL;
@@ -61,7 +67,8 @@ daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes, c
     DAEX_TRY(DAEX_NEW(ctx, storage, 5 * n));
     DAEX_TRY(DAEX_NEW(ctx, expansion->error, expansion->rows));
     DAEX_TRY(DAEX_NEW(ctx, expansion->growing_error, expansion->rows));
-    const sizes start = {{envelopes->starts, storage}}, first = {{storage + n, storage + 2 * n}}, second = {{storage + 3 * n, storage + 4 * n}};
+    const sizes start = {{envelopes->starts, storage}}, first = {{storage + n, storage + 2 * n}},
+                second = {{storage + 3 * n, storage + 4 * n}};
     describe(modes, expansion, mode);
     spread(modes, mode, envelopes, &start, &first);
     for (size_t i = 0; i < n; i++) {
@@ -75,7 +82,8 @@ daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes, c
         for (int i = 0; i < modes->size; i++) {
             const double own = daex_dense_column(&modes->row_error, i)[row];
             const double size = daex_dense_column(&envelopes->rows, i)[row] + own;
-            once[mode[i].grows] += own * mode[i].factor * (envelopes->starts[i] + envelopes->held_slope[i] * mode[i].life);
+            once[mode[i].grows] += own * mode[i].factor *
+                                   (envelopes->starts[i] + envelopes->held_slope[i] * mode[i].life);
             for (int part = 0; part < 2; part++) {
                 once[part] += size * first.part[part][i];
                 twice[part] += size * second.part[part][i];

@@ -1,5 +1,5 @@
-/* The Schur form gives only the bases. The blocks, and the error of all that is found here, come from
- * products with the flow itself. */
+/* The Schur form gives only the bases. The blocks, and the error of all that is found here, come
+ * from products with the flow itself. */
 #include "expand/modes.h"
 
 #include "base/disjoint_sets.h"
@@ -34,7 +34,8 @@ static bool are_near(double complex a, double complex b, double nearness, double
 }
 
 /* Names each eigenvalue's cluster by its first member. */
-static daex_status find_clusters(daex_context *ctx, const daex_schur *schur, double nearness, double horizon, int *cluster)
+static daex_status find_clusters(daex_context *ctx, const daex_schur *schur, double nearness,
+                                 double horizon, int *cluster)
 {
     const int n = schur->right.rows;
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
@@ -48,19 +49,23 @@ static daex_status find_clusters(daex_context *ctx, const daex_schur *schur, dou
     return DAEX_OK;
 }
 
-static daex_status reorder(daex_context *ctx, const int *order, daex_side side, daex_complex_dense *m)
+static daex_status reorder(daex_context *ctx, const int *order, daex_side side,
+                           daex_complex_dense *m)
 {
     DAEX_AUTO(daex_complex_dense) old = *m;
     *m = (daex_complex_dense){0};
     DAEX_TRY(daex_complex_dense_zero(ctx, old.rows, old.cols, m));
     for (int j = 0; j < m->cols; j++)
         for (int i = 0; i < m->rows; i++)
-            daex_complex_column(m, j)[i] = side == DAEX_PLAIN ? daex_complex_column(&old, order[j])[i] : daex_complex_column(&old, j)[order[i]];
+            daex_complex_column(m, j)[i] = side == DAEX_PLAIN
+                                               ? daex_complex_column(&old, order[j])[i]
+                                               : daex_complex_column(&old, j)[order[i]];
     return DAEX_OK;
 }
 
 /* Puts the members of each cluster side by side. */
-static daex_status gather_clusters(daex_context *ctx, const int *cluster, daex_schur *schur, daex_modes *modes)
+static daex_status gather_clusters(daex_context *ctx, const int *cluster, daex_schur *schur,
+                                   daex_modes *modes)
 {
     const int n = modes->size;
     DAEX_OWNED int *order = NULL;
@@ -72,14 +77,16 @@ static daex_status gather_clusters(daex_context *ctx, const int *cluster, daex_s
             if (cluster[i] == leader)
                 order[placed++] = i;
         if (placed > first)
-            modes->cluster[modes->clusters++] = (daex_cluster){.first = first, .size = placed - first};
+            modes->cluster[modes->clusters++] =
+                (daex_cluster){.first = first, .size = placed - first};
     }
     DAEX_TRY(reorder(ctx, order, DAEX_PLAIN, &schur->right));
     return reorder(ctx, order, DAEX_TRANSPOSED, &schur->left);
 }
 
 /* `image` is flow right. The cluster's columns of it become the residual, flow right - right D. */
-static daex_status take_block(daex_context *ctx, const daex_schur *schur, double horizon, daex_complex_dense *image, daex_cluster *c)
+static daex_status take_block(daex_context *ctx, const daex_schur *schur, double horizon,
+                              daex_complex_dense *image, daex_cluster *c)
 {
     const int n = image->rows, m = c->size;
     const daex_complex_dense right = {n, m, daex_complex_column(&schur->right, c->first)};
@@ -87,7 +94,8 @@ static daex_status take_block(daex_context *ctx, const daex_schur *schur, double
     DAEX_AUTO(daex_complex_dense) left = {0};
     DAEX_TRY(daex_complex_dense_zero(ctx, m, n, &left));
     for (int j = 0; j < n; j++)
-        memcpy(daex_complex_column(&left, j), daex_complex_column(&schur->left, j) + c->first, (size_t)m * sizeof *left.value);
+        memcpy(daex_complex_column(&left, j), daex_complex_column(&schur->left, j) + c->first,
+               (size_t)m * sizeof *left.value);
     DAEX_TRY(daex_complex_dense_product(ctx, &left, &own, &c->spread));
     daex_complex_dense_multiply(-1, &right, &c->spread, 1, &own);
     daex_complex_dense_multiply(1, &left, &own, 1, &c->spread); /* as left right is not quite I */
@@ -100,7 +108,8 @@ static daex_status take_block(daex_context *ctx, const daex_schur *schur, double
     return DAEX_OK;
 }
 
-static daex_status times_sizes(daex_context *ctx, const daex_sparse *m, const daex_dense *sizes, daex_dense *out)
+static daex_status times_sizes(daex_context *ctx, const daex_sparse *m, const daex_dense *sizes,
+                               daex_dense *out)
 {
     DAEX_AUTO(daex_dense) dense = {0};
     DAEX_TRY(daex_dense_from_sparse(ctx, m, &dense));
@@ -111,7 +120,8 @@ static daex_status times_sizes(daex_context *ctx, const daex_sparse *m, const da
     return DAEX_OK;
 }
 
-static daex_status times_right(daex_context *ctx, const daex_sparse *m, const daex_schur *schur, daex_complex_dense *out)
+static daex_status times_right(daex_context *ctx, const daex_sparse *m, const daex_schur *schur,
+                               daex_complex_dense *out)
 {
     DAEX_AUTO(daex_complex_dense) dense = {0};
     DAEX_TRY(daex_complex_dense_from_sparse(ctx, m, &dense));
@@ -119,7 +129,8 @@ static daex_status times_right(daex_context *ctx, const daex_sparse *m, const da
 }
 
 /* Finds D, and |left (flow right - right D)|. */
-static daex_status find_blocks(daex_context *ctx, const daex_linear_system *system, const daex_schur *schur, daex_modes *modes)
+static daex_status find_blocks(daex_context *ctx, const daex_linear_system *system,
+                               const daex_schur *schur, daex_modes *modes)
 {
     DAEX_AUTO(daex_complex_dense) residual = {0}, defect = {0};
     DAEX_TRY(times_right(ctx, system->flow, schur, &residual));
@@ -139,9 +150,11 @@ static daex_status find_blocks(daex_context *ctx, const daex_linear_system *syst
     return daex_complex_dense_sizes(ctx, &defect, &modes->defect);
 }
 
-/* Solves right y = starts, with one step of refinement. `size` gets the weighted |y|, and `miss` the
- * weighted residual before that step. */
-static daex_status find_starts(daex_context *ctx, const daex_linear_system *system, const daex_schur *schur, daex_modes *modes, double *size, double *miss)
+/* Solves right y = starts, with one step of refinement. `size` gets the weighted |y|, and `miss`
+ * the weighted residual before that step. */
+static daex_status find_starts(daex_context *ctx, const daex_linear_system *system,
+                               const daex_schur *schur, daex_modes *modes, double *size,
+                               double *miss)
 {
     DAEX_AUTO(daex_complex_dense) residual = {0}, change = {0};
     DAEX_TRY(daex_complex_dense_from_sparse(ctx, system->starts, &residual));
@@ -160,7 +173,8 @@ static daex_status find_starts(daex_context *ctx, const daex_linear_system *syst
 
 /* Adds the effect of each datum's own error, which also covers the rounding of the products above.
  * The starts are taken to be wrong by all that their refinement changed. */
-static daex_status add_entry_errors(daex_context *ctx, const daex_linear_system *system, daex_schur *schur, daex_dense *start_size, daex_modes *modes)
+static daex_status add_entry_errors(daex_context *ctx, const daex_linear_system *system,
+                                    daex_schur *schur, daex_dense *start_size, daex_modes *modes)
 {
     const double share = system->entry_error;
     DAEX_AUTO(daex_dense) left = {0}, right = {0}, image = {0}, start = {0};
@@ -170,9 +184,9 @@ static daex_status add_entry_errors(daex_context *ctx, const daex_linear_system 
     DAEX_TRY(times_sizes(ctx, system->flow, &right, &image));
     daex_dense_multiply(share, &left, DAEX_PLAIN, &image, DAEX_PLAIN, 1, &modes->defect);
     for (const daex_cluster *c = modes->cluster; c < modes->cluster + modes->clusters; c++)
-for (int i = c->first; i < c->first + c->size; i++)
-daex_dense_column(&modes->defect, i)[i] += system->rate_error * cabs(c->rate);
-DAEX_TRY(times_sizes(ctx, system->row_terms, &right, &modes->row_error));
+        for (int i = c->first; i < c->first + c->size; i++)
+            daex_dense_column(&modes->defect, i)[i] += system->rate_error * cabs(c->rate);
+    DAEX_TRY(times_sizes(ctx, system->row_terms, &right, &modes->row_error));
     for (size_t i = 0; i < (size_t)modes->row_error.rows * (size_t)modes->size; i++)
         modes->row_error.value[i] *= share;
     daex_dense error = {modes->size, 1, modes->start_error};
@@ -182,7 +196,8 @@ DAEX_TRY(times_sizes(ctx, system->row_terms, &right, &modes->row_error));
     return DAEX_OK;
 }
 
-daex_status daex_modes_find(daex_context *ctx, const daex_linear_system *system, double shift, double nearness, daex_modes *modes, bool *found)
+daex_status daex_modes_find(daex_context *ctx, const daex_linear_system *system, double shift,
+                            double nearness, daex_modes *modes, bool *found)
 {
     const int n = modes->size = system->flow->rows;
     DAEX_AUTO(daex_schur) schur = {0};

@@ -7,9 +7,9 @@
 #include "linalg/complex_dense.h"
 
 typedef struct daex_cluster {
-    int first, size;     /* its coordinates */
-    double complex rate; /* the mean of its eigenvalues */
-    double scale;        /* its time constant, or the horizon if that is shorter */
+    int first, size;           /* its coordinates */
+    double complex rate;       /* the mean of its eigenvalues */
+    double scale;              /* its time constant, or the horizon if that is shorter */
     daex_complex_dense spread; /* (block - rate) scale */
     /* Its coordinates stay within their envelopes times exp(growth t). */
     double growth;
@@ -26,9 +26,10 @@ typedef struct daex_modes {
 
 void daex_modes_clear(daex_modes *modes);
 
-/* Eigenvalues are clustered if they differ by less than `nearness` over their time constant. `shift`
- * is that of linalg/schur.h. */
-daex_status daex_modes_find(daex_context *ctx, const daex_linear_system *system, double shift, double nearness, daex_modes *modes, bool *found);
+/* Eigenvalues are clustered if they differ by less than `nearness` over their time constant.
+ * `shift` is that of linalg/schur.h. */
+daex_status daex_modes_find(daex_context *ctx, const daex_linear_system *system, double shift,
+                            double nearness, daex_modes *modes, bool *found);
 
 /* Bounds on the modal coordinates of the rows as they go backward, and of the starts as they go
  * forward. The starts are summed with their weights. */
@@ -39,6 +40,7 @@ typedef struct daex_envelopes {
 } daex_envelopes;
 
 /* Sets the errors of a modal expansion. */
-daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes, const daex_envelopes *envelopes, daex_expansion *expansion);
+daex_status daex_modes_bound_error(daex_context *ctx, const daex_modes *modes,
+                                   const daex_envelopes *envelopes, daex_expansion *expansion);
 
 #endif

@@ -1,6 +1,6 @@
 /* An expansion on one interval: its Taylor polynomial about the middle, in x from -1 to 1, and then
- * that polynomial in the Bernstein basis. What is left is a series in x whose coefficients bound its
- * value, and twice they bound its variation. */
+ * that polynomial in the Bernstein basis. What is left is a series in x whose coefficients bound
+ * its value, and twice they bound its variation. */
 #include "base/memory.h"
 #include "expand/expansion.h"
 
@@ -28,7 +28,8 @@ static daex_remainder whole_term(const daex_exponential_term *term, double from,
 }
 
 /* Sets the term's coefficients of 1, x, x^2, ..., and returns a bound on the sum of the others. */
-static double term_series(const daex_exponential_term *term, double middle, double half, double complex *series)
+static double term_series(const daex_exponential_term *term, double middle, double half,
+                          double complex *series)
 {
     const double reach = cabs(term->rate) * half;
     double sizes[DAEX_CONTROL_POINTS];
@@ -51,16 +52,19 @@ static double term_series(const daex_exponential_term *term, double middle, doub
 }
 
 /* A term that is too fast for the polynomial is left out, and so costs only its amplitude. */
-static void sum_terms(const daex_expansion *e, double from, double to, daex_dense *powers, daex_remainder *remainder)
+static void sum_terms(const daex_expansion *e, double from, double to, daex_dense *powers,
+                      daex_remainder *remainder)
 {
     const daex_dense coefficient = {powers->rows, 2 * e->terms, e->coefficient};
-    const daex_dense basis = {DAEX_CONTROL_POINTS, 2 * e->terms, daex_dense_column(powers, DAEX_CONTROL_POINTS)};
+    const daex_dense basis = {DAEX_CONTROL_POINTS, 2 * e->terms,
+                              daex_dense_column(powers, DAEX_CONTROL_POINTS)};
     const double half = (to - from) / 2;
     memset(basis.value, 0, 2 * (size_t)e->terms * DAEX_CONTROL_POINTS * sizeof *basis.value);
     for (int j = 0; j < e->terms; j++) {
         daex_remainder left = whole_term(&e->term[j], from, to);
         double complex series[DAEX_CONTROL_POINTS];
-        const bool slow = left.value > DAEX_TINY_FACTOR && cabs(e->term[j].rate) * half <= FASTEST_FOLLOWED;
+        const bool slow =
+            left.value > DAEX_TINY_FACTOR && cabs(e->term[j].rate) * half <= FASTEST_FOLLOWED;
         const double rest = slow ? term_series(&e->term[j], from + half, half, series) : INFINITY;
         if (rest < left.value) {
             left = (daex_remainder){rest, 2 * rest};
@@ -85,7 +89,8 @@ static int step_at(const daex_expansion *e, double time)
 }
 
 /* Moves the series of a step to the middle of the interval. */
-static void shift_series(const daex_expansion *e, double from, double to, daex_dense *powers, daex_remainder *remainder)
+static void shift_series(const daex_expansion *e, double from, double to, daex_dense *powers,
+                         daex_remainder *remainder)
 {
     const int step = step_at(e, from / 2 + to / 2), count = e->first[step + 1] - e->first[step];
     const double middle = (from / 2 + to / 2) / e->horizon * e->steps - step;
@@ -96,9 +101,12 @@ static void shift_series(const daex_expansion *e, double from, double to, daex_d
     for (int k = 0; k < count; k++) {
         double *own = daex_dense_column(&shift, k);
         for (int i = 0; i < shift.rows; i++)
-            own[i] = k == 0 ? i == 0 : middle * own[i - shift.rows] + (i > 0 ? half * own[i - 1 - shift.rows] : 0);
+            own[i] = k == 0 ? i == 0
+                            : middle * own[i - shift.rows] +
+                                  (i > 0 ? half * own[i - 1 - shift.rows] : 0);
     }
-    const daex_dense series = {powers->rows, count, e->coefficient + (size_t)e->first[step] * (size_t)powers->rows};
+    const daex_dense series = {powers->rows, count,
+                               e->coefficient + (size_t)e->first[step] * (size_t)powers->rows};
     daex_dense_multiply(1, &series, DAEX_PLAIN, &shift, DAEX_TRANSPOSED, 0, powers);
     for (int i = DAEX_CONTROL_POINTS; i < count; i++) {
         const double *entry = daex_dense_column(powers, i);
@@ -120,11 +128,13 @@ static void bernstein_of_powers(const daex_dense *out)
         double *point = daex_dense_column(out, k);
         point[0] = 1;
         for (int i = 0; i < DAEX_DEGREE; i++)
-            point[i + 1] = ((2 * k - DAEX_DEGREE) * point[i] - (i > 0 ? i * point[i - 1] : 0)) / (DAEX_DEGREE - i);
+            point[i + 1] = ((2 * k - DAEX_DEGREE) * point[i] - (i > 0 ? i * point[i - 1] : 0)) /
+                           (DAEX_DEGREE - i);
     }
 }
 
-void daex_expansion_piece(const daex_expansion *expansion, double from, double to, double *control, daex_remainder *remainder)
+void daex_expansion_piece(const daex_expansion *expansion, double from, double to, double *control,
+                          daex_remainder *remainder)
 {
     double entries[DAEX_CONTROL_POINTS * DAEX_CONTROL_POINTS];
     const daex_dense change = {DAEX_CONTROL_POINTS, DAEX_CONTROL_POINTS, entries};
@@ -145,18 +155,21 @@ double daex_expansion_error(const daex_expansion *expansion, int row, double tim
     return expansion->error[row] + (growing == 0 ? 0 : growing * exp(expansion->growth * time));
 }
 
-/* Half of the times are spread evenly, and half by their logarithm from the fastest time scale on. */
+/* Half of the times are spread evenly, and half by their logarithm from the fastest time scale on.
+ */
 daex_status daex_expansion_sizes(daex_context *ctx, const daex_expansion *expansion, double *size)
 {
     DAEX_OWNED double *control = NULL;
     DAEX_OWNED daex_remainder *remainder = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, control, (size_t)expansion->rows * (size_t)expansion->cols * DAEX_CONTROL_POINTS));
+    DAEX_TRY(DAEX_NEW(ctx, control,
+                      (size_t)expansion->rows * (size_t)expansion->cols * DAEX_CONTROL_POINTS));
     DAEX_TRY(DAEX_NEW(ctx, remainder, expansion->rows));
     memset(size, 0, (size_t)expansion->rows * sizeof *size);
     for (int k = 0; k < 2 * SAMPLED_TIMES; k++) {
         const int place = k / 2;
         const double share = (double)place / SAMPLED_TIMES;
-        const double time = expansion->horizon * (k % 2 ? share : pow(expansion->rate * expansion->horizon, -share));
+        const double time = expansion->horizon *
+                            (k % 2 ? share : pow(expansion->rate * expansion->horizon, -share));
         daex_expansion_piece(expansion, time, time, control, remainder);
         for (int row = 0; row < expansion->rows; row++) {
             double sum = 0;

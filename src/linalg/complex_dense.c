@@ -15,13 +15,15 @@ daex_status daex_complex_dense_zero(daex_context *ctx, int rows, int cols, daex_
 {
     const size_t entries = (size_t)rows * (size_t)cols;
     if (2 * entries > DAEX_MAX_ENTRIES)
-        return DAEX_FAIL(ctx, DAEX_LIMIT, "a complex %d x %d matrix passes the limit of %d entries", rows, cols, DAEX_MAX_ENTRIES / 2);
+        return DAEX_FAIL(ctx, DAEX_LIMIT, "a complex %d x %d matrix passes the limit of %d entries",
+                         rows, cols, DAEX_MAX_ENTRIES / 2);
     out->rows = rows;
     out->cols = cols;
     return DAEX_NEW(ctx, out->value, entries);
 }
 
-daex_status daex_complex_dense_from_sparse(daex_context *ctx, const daex_sparse *m, daex_complex_dense *out)
+daex_status daex_complex_dense_from_sparse(daex_context *ctx, const daex_sparse *m,
+                                           daex_complex_dense *out)
 {
     DAEX_TRY(daex_complex_dense_zero(ctx, m->rows, m->cols, out));
     for (int i = 0; i < m->rows; i++)
@@ -30,7 +32,8 @@ daex_status daex_complex_dense_from_sparse(daex_context *ctx, const daex_sparse 
     return DAEX_OK;
 }
 
-daex_status daex_complex_dense_sizes(daex_context *ctx, const daex_complex_dense *m, daex_dense *out)
+daex_status daex_complex_dense_sizes(daex_context *ctx, const daex_complex_dense *m,
+                                     daex_dense *out)
 {
     DAEX_TRY(daex_dense_zero(ctx, m->rows, m->cols, out));
     for (size_t i = 0; i < (size_t)m->rows * (size_t)m->cols; i++)
@@ -38,14 +41,17 @@ daex_status daex_complex_dense_sizes(daex_context *ctx, const daex_complex_dense
     return DAEX_OK;
 }
 
-void daex_complex_dense_multiply(double alpha, const daex_complex_dense *a, const daex_complex_dense *b, double beta, daex_complex_dense *c)
+void daex_complex_dense_multiply(double alpha, const daex_complex_dense *a,
+                                 const daex_complex_dense *b, double beta, daex_complex_dense *c)
 {
     if (c->rows > 0 && c->cols > 0 && a->cols > 0)
-        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c->rows, c->cols, a->cols, &(double complex){alpha},
-            a->value, a->rows, b->value, b->rows, &(double complex){beta}, c->value, c->rows);
+        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c->rows, c->cols, a->cols,
+                    &(double complex){alpha}, a->value, a->rows, b->value, b->rows,
+                    &(double complex){beta}, c->value, c->rows);
 }
 
-daex_status daex_complex_dense_product(daex_context *ctx, const daex_complex_dense *a, const daex_complex_dense *b, daex_complex_dense *out)
+daex_status daex_complex_dense_product(daex_context *ctx, const daex_complex_dense *a,
+                                       const daex_complex_dense *b, daex_complex_dense *out)
 {
     DAEX_TRY(daex_complex_dense_zero(ctx, a->rows, b->cols, out));
     daex_complex_dense_multiply(1, a, b, 0, out);

@@ -45,23 +45,29 @@ static daex_status iterate(daex_context *ctx, daex_dense *a, daex_dense *vectors
     DAEX_TRY(daex_dense_zero(ctx, n, n, vectors));
     lapack_int selected;
     double size = 0;
-    LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, a->value, n, &selected, values, values + n, vectors->value, n, &size, -1, NULL);
+    LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, a->value, n, &selected, values,
+                       values + n, vectors->value, n, &size, -1, NULL);
     DAEX_TRY(DAEX_NEW(ctx, work, size));
-    *converged = LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, a->value, n, &selected, values, values + n, vectors->value, n, work, (lapack_int)size, NULL) == 0;
+    *converged =
+        LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, a->value, n, &selected, values,
+                           values + n, vectors->value, n, work, (lapack_int)size, NULL) == 0;
     return DAEX_OK;
 }
 
-static daex_status make_complex(daex_context *ctx, const daex_dense *m, daex_side side, daex_complex_dense *out)
+static daex_status make_complex(daex_context *ctx, const daex_dense *m, daex_side side,
+                                daex_complex_dense *out)
 {
     DAEX_TRY(daex_complex_dense_zero(ctx, m->rows, m->rows, out));
     for (int j = 0; j < m->rows; j++)
         for (int i = 0; i < m->rows; i++)
-            daex_complex_column(out, j)[i] = side == DAEX_PLAIN ? daex_dense_column(m, j)[i] : daex_dense_column(m, i)[j];
+            daex_complex_column(out, j)[i] =
+                side == DAEX_PLAIN ? daex_dense_column(m, j)[i] : daex_dense_column(m, i)[j];
     return DAEX_OK;
 }
 
 /* (x, y) = (c x + s y, conj(c) y - conj(s) x) */
-static void rotate(double complex *x, double complex *y, int count, size_t stride, double complex c, double complex s)
+static void rotate(double complex *x, double complex *y, int count, size_t stride, double complex c,
+                   double complex s)
 {
     for (size_t at = 0; at < (size_t)count * stride; at += stride) {
         const double complex first = x[at];
@@ -78,15 +84,18 @@ static void split_pair(daex_schur *schur, int k)
     double complex *first = daex_complex_column(&schur->triangle, k), *second = first + n;
     const double above = creal(second[k]), below = creal(first[k + 1]);
     const double sum = fabs(above) + fabs(below);
-    const double complex c = copysign(sqrt(fabs(above) / sum), above), s = I * sqrt(fabs(below) / sum);
+    const double complex c = copysign(sqrt(fabs(above) / sum), above),
+                         s = I * sqrt(fabs(below) / sum);
     rotate(first, second, k + 2, 1, c, s);
     rotate(first + k, first + k + 1, n - k, (size_t)n, conj(c), conj(s));
-    rotate(daex_complex_column(&schur->right, k), daex_complex_column(&schur->right, k + 1), n, 1, c, s);
+    rotate(daex_complex_column(&schur->right, k), daex_complex_column(&schur->right, k + 1), n, 1,
+           c, s);
     rotate(schur->left.value + k, schur->left.value + k + 1, n, (size_t)n, conj(c), conj(s));
     first[k + 1] = 0;
 }
 
-daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shift, daex_schur *schur, bool *found)
+daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shift,
+                            daex_schur *schur, bool *found)
 {
     const int n = a->rows;
     DAEX_AUTO(daex_dense) form = {0}, vectors = {0};
@@ -94,7 +103,8 @@ daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shif
     DAEX_TRY(DAEX_NEW(ctx, scale, n));
     DAEX_TRY(daex_dense_from_sparse(ctx, a, &form));
     lapack_int low, high;
-    *found = daex_all_finite(a->value, a->entries) && LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'B', n, form.value, n, &low, &high, scale) == 0;
+    *found = daex_all_finite(a->value, a->entries) &&
+             LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'B', n, form.value, n, &low, &high, scale) == 0;
     if (*found && shift != 0)
         DAEX_TRY(take_resolvent(ctx, shift, &form, found));
     if (*found)
@@ -119,9 +129,11 @@ daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shif
     return DAEX_OK;
 }
 
-/* Entry (i, j) of T X = X D, where X is unit upper triangular and zero within clusters, and D is zero
- * between them. They share one array, whose column j holds the sums over the rows below i so far. */
-static void substitute(const daex_complex_dense *t, const int *cluster, const int *previous, int i, int j, daex_complex_dense *shared)
+/* Entry (i, j) of T X = X D, where X is unit upper triangular and zero within clusters, and D is
+ * zero between them. They share one array, whose column j holds the sums over the rows below i so
+ * far. */
+static void substitute(const daex_complex_dense *t, const int *cluster, const int *previous, int i,
+                       int j, daex_complex_dense *shared)
 {
     double complex *column = daex_complex_column(shared, j);
     if (cluster[i] == cluster[j])
@@ -134,7 +146,8 @@ static void substitute(const daex_complex_dense *t, const int *cluster, const in
     const double re = creal(column[i]), im = cimag(column[i]);
     const double complex *source = daex_complex_column(t, i);
     for (int k = 0; k < i; k++)
-        column[k] += CMPLX(re * creal(source[k]) - im * cimag(source[k]), re * cimag(source[k]) + im * creal(source[k]));
+        column[k] += CMPLX(re * creal(source[k]) - im * cimag(source[k]),
+                           re * cimag(source[k]) + im * creal(source[k]));
 }
 
 daex_status daex_schur_separate(daex_context *ctx, const int *cluster, daex_schur *schur)
@@ -159,8 +172,10 @@ daex_status daex_schur_separate(daex_context *ctx, const int *cluster, daex_schu
             daex_complex_column(&x, j)[k] = 0;
 
     const double complex one = 1;
-    cblas_ztrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasUnit, n, n, &one, x.value, n, schur->right.value, n);
-    cblas_ztrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasUnit, n, n, &one, x.value, n, schur->left.value, n);
+    cblas_ztrmm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasUnit, n, n, &one, x.value,
+                n, schur->right.value, n);
+    cblas_ztrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasUnit, n, n, &one, x.value,
+                n, schur->left.value, n);
     daex_complex_dense_clear(&schur->triangle);
     return DAEX_OK;
 }

@@ -15,7 +15,8 @@ void daex_schur_clear(daex_schur *schur);
 /* The QR algorithm may miss an eigenvalue by a rounding error of the largest. A shift between the
  * least and the largest shares that loss between the two ends of the spectrum; 0 means none. *found
  * is false if the shift is an eigenvalue, or the iteration fails. */
-daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shift, daex_schur *schur, bool *found);
+daex_status daex_schur_find(daex_context *ctx, const daex_sparse *a, double shift,
+                            daex_schur *schur, bool *found);
 
 /* Changes the two bases so that left a right couples no two places that are in different clusters,
  * and releases the triangle. Eigenvalues that are equal must be in one cluster. */

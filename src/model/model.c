@@ -100,10 +100,12 @@ daex_status daex_model_add_unsafe(daex_context *ctx, daex_model *model, const ch
     return daex_names_add(ctx, &model->spec.unsafe_names, name, strlen(name));
 }
 
-daex_status daex_model_add_unsafe_like(daex_context *ctx, daex_model *model, const daex_model *from, int index, daex_unsafe_set **set)
+daex_status daex_model_add_unsafe_like(daex_context *ctx, daex_model *model, const daex_model *from,
+                                       int index, daex_unsafe_set **set)
 {
     const daex_unsafe_set *like = &from->spec.unsafe[index];
-    DAEX_TRY(daex_model_add_unsafe(ctx, model, daex_names_at(&from->spec.unsafe_names, index), like->place, set));
+    DAEX_TRY(daex_model_add_unsafe(ctx, model, daex_names_at(&from->spec.unsafe_names, index),
+                                   like->place, set));
     (*set)->timed = like->timed;
     (*set)->window = like->window;
     return DAEX_OK;

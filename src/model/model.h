@@ -37,8 +37,10 @@ daex_status daex_model_share_sources(daex_context *ctx, daex_model *model, const
 daex_status daex_model_protect(daex_context *ctx, const daex_model *model, const char *path);
 
 /* Appends an empty unsafe set. The pointer is valid until the next one is added. */
-daex_status daex_model_add_unsafe(daex_context *ctx, daex_model *model, const char *name, daex_place place, daex_unsafe_set **set);
+daex_status daex_model_add_unsafe(daex_context *ctx, daex_model *model, const char *name,
+                                  daex_place place, daex_unsafe_set **set);
 /* The same, with the name, the place and the window of another model's set. */
-daex_status daex_model_add_unsafe_like(daex_context *ctx, daex_model *model, const daex_model *from, int index, daex_unsafe_set **set);
+daex_status daex_model_add_unsafe_like(daex_context *ctx, daex_model *model, const daex_model *from,
+                                       int index, daex_unsafe_set **set);
 
 #endif

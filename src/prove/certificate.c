@@ -137,7 +137,7 @@ daex_status daex_certificate_follow(daex_context *ctx, const daex_mesh *mesh,
 /* Of the lags between two control points. The costate is linear, so its own control points of one
  * degree less are evenly spaced, and those between `from` and `to` have the mean taken here. */
 static daex_status support_of_lags(daex_context *ctx, daex_problem *problem,
-                                   const daex_certificate *c, const daex_interval *interval,
+                                   const daex_certificate *c, const daex_mesh_interval *interval,
                                    int from, int to, double *value)
 {
     const daex_expanded *expanded = &problem->expanded;
@@ -163,8 +163,8 @@ static daex_status support_of_lags(daex_context *ctx, daex_problem *problem,
 }
 
 static daex_status support_of_start(daex_context *ctx, daex_problem *problem,
-                                    const daex_certificate *c, const daex_interval *interval, int k,
-                                    double *value)
+                                    const daex_certificate *c, const daex_mesh_interval *interval,
+                                    int k, double *value)
 {
     const daex_expanded *expanded = &problem->expanded;
     const daex_sparse *map = &problem->start->map;
@@ -190,7 +190,7 @@ static daex_status support_of_start(daex_context *ctx, daex_problem *problem,
 daex_status daex_certificate_evaluate(daex_context *ctx, daex_problem *problem,
                                       daex_certificate *certificate, int interval, bool with_top)
 {
-    const daex_interval *own = &problem->mesh.interval[interval];
+    const daex_mesh_interval *own = &problem->mesh.interval[interval];
     daex_supports *known = &certificate->supports[interval];
     if (with_top ? known->has_top : known->has_lags)
         return DAEX_OK;

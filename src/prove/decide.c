@@ -33,10 +33,10 @@ static void question_clear(question *self)
 
 /* Whether every trajectory keeps a row at this value, to within its error, up to the last interval.
  */
-static bool stays_at(const daex_mesh *mesh, const daex_interval *last, int row, double value)
+static bool stays_at(const daex_mesh *mesh, const daex_mesh_interval *last, int row, double value)
 {
     bool stays = last->size[row] <= fabs(value) + last->error[row];
-    for (const daex_interval *own = mesh->interval; stays && own <= last; own++)
+    for (const daex_mesh_interval *own = mesh->interval; stays && own <= last; own++)
         stays = fabs(daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters] -
                      value) <= own->error[row];
     return stays;
@@ -47,7 +47,7 @@ static daex_status list_sides(daex_context *ctx, const daex_mesh *mesh, daex_bou
 {
     const daex_observed *observed = &self->findings->observed;
     const daex_constraints *set = &self->findings->model->spec.unsafe[self->set].constraints;
-    const daex_interval *last = mesh->interval + mesh->count - 1;
+    const daex_mesh_interval *last = mesh->interval + mesh->count - 1;
     while (last > mesh->interval && last->to > window.upper)
         last--;
     DAEX_TRY(DAEX_NEW(ctx, self->side, 2 * (size_t)set->matrix.rows));
@@ -104,7 +104,7 @@ static daex_status follow_up(daex_context *ctx, question *self, bool urgent, boo
     const bool ripe = urgent || 4 * search->estimate >= search->upper || self->waited++ >= PATIENCE;
     if (!ripe || own->promise <= 2 * self->tried || self->attempts >= MOST_ATTEMPTS)
         return DAEX_OK;
-    const daex_interval *interval = &search->problem->mesh.interval[i];
+    const daex_mesh_interval *interval = &search->problem->mesh.interval[i];
     const double time = interval->to;
     DAEX_TRY(daex_find_violation(ctx, search->problem, self->side, self->sides, self->findings,
                                  self->set, interval));

@@ -13,11 +13,11 @@ enum {
     MAX_ENTRIES = 30000000,
 };
 
-static void interval_clear(daex_interval *interval)
+static void interval_clear(daex_mesh_interval *interval)
 {
     free(interval->control);
     free(interval->remainder);
-    *interval = (daex_interval){0};
+    *interval = (daex_mesh_interval){0};
 }
 
 void daex_mesh_clear(daex_mesh *mesh)
@@ -43,9 +43,9 @@ static bool fits(const daex_expansion *e, double intervals)
 static daex_status append(daex_context *ctx, daex_mesh *mesh, double from, double to)
 {
     const daex_expansion *e = &mesh->expanded->expansion;
-    daex_interval *own = &mesh->interval[mesh->count];
+    daex_mesh_interval *own = &mesh->interval[mesh->count];
     mesh->origin[mesh->count++] = -1;
-    *own = (daex_interval){.from = from, .to = to};
+    *own = (daex_mesh_interval){.from = from, .to = to};
     DAEX_TRY(DAEX_NEW(ctx, own->control, control_entries(e) + ROW_VALUES * (size_t)e->rows));
     DAEX_TRY(DAEX_NEW(ctx, own->remainder, e->rows));
     own->own_size = own->control + control_entries(e);
@@ -76,7 +76,8 @@ static void measure(const daex_mesh *mesh)
         for (int j = 0; j < e->held; j++)
             travel += e->weight[e->cols - e->held + j] *
                       fabs(daex_dense_column(&expanded->direct, row)[j]);
-        for (const daex_interval *own = mesh->interval; own < mesh->interval + mesh->count; own++) {
+        for (const daex_mesh_interval *own = mesh->interval; own < mesh->interval + mesh->count;
+             own++) {
             travel += own->travel[row];
             own->size[row] = size = fmax(size, own->own_size[row] + travel);
             own->error[row] = daex_expansion_error(e, row, own->to) + expanded->ode_error * size;
@@ -129,7 +130,7 @@ daex_status daex_mesh_build(daex_context *ctx, const daex_expanded *expanded, co
     return DAEX_OK;
 }
 
-static int possible_parts(const daex_interval *interval, int wanted)
+static int possible_parts(const daex_mesh_interval *interval, int wanted)
 {
     const double length = interval->to - interval->from;
     return wanted > 1 && length > wanted * DAEX_CANCELLED * interval->to &&
@@ -150,12 +151,12 @@ daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts
     *mesh = (daex_mesh){.expanded = old.expanded, .work = old.work};
     DAEX_TRY(reserve(ctx, (size_t)count, mesh));
     for (int i = 0; i < old.count; i++) {
-        const daex_interval whole = old.interval[i];
+        const daex_mesh_interval whole = old.interval[i];
         const int pieces = possible_parts(&whole, parts[i]);
         if (pieces == 1) {
             mesh->origin[mesh->count] = i;
             mesh->interval[mesh->count++] = whole;
-            old.interval[i] = (daex_interval){0};
+            old.interval[i] = (daex_mesh_interval){0};
             continue;
         }
         interval_clear(&old.interval[i]);

@@ -4,7 +4,7 @@
 
 #include "verify/expanded.h"
 
-typedef struct daex_interval {
+typedef struct daex_mesh_interval {
     double from, to; /* equal at t = 0, and at the start of a time window */
     double *control; /* as daex_expansion_piece gives them */
     /* For each row. */
@@ -13,12 +13,12 @@ typedef struct daex_interval {
         *travel;   /* its size at the end, and how far the held signals move it within */
     double *size;  /* the largest that it has had so far */
     double *error; /* from rounding and from the decoupling, so far */
-} daex_interval;
+} daex_mesh_interval;
 
 typedef struct daex_mesh {
     const daex_expanded *expanded;
     int count;
-    daex_interval *interval;
+    daex_mesh_interval *interval;
     int *origin; /* for each interval: its place before the last split, or -1 if it is new */
     double work; /* about how many multiplications the intervals have cost */
 } daex_mesh;
@@ -38,8 +38,8 @@ daex_status daex_mesh_split(daex_context *ctx, daex_mesh *mesh, const int *parts
 daex_status daex_mesh_split_evenly(daex_context *ctx, daex_mesh *mesh, int count);
 
 /* Control point k of a row, over the expansion's columns. */
-static inline const double *daex_control_point(const daex_mesh *mesh, const daex_interval *interval,
-                                               int k, int row)
+static inline const double *daex_control_point(const daex_mesh *mesh,
+                                               const daex_mesh_interval *interval, int k, int row)
 {
     const daex_expansion *e = &mesh->expanded->expansion;
     return interval->control + ((size_t)k * (size_t)e->rows + (size_t)row) * (size_t)e->cols;

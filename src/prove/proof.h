@@ -22,7 +22,7 @@ daex_status daex_decide(daex_context *ctx, daex_problem *problem, daex_findings 
 /* Looks for a witness of the set at an interval's end, and replays it. */
 daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
                                 const daex_side_of_set *side, int sides, daex_findings *findings,
-                                int set, const daex_interval *interval);
+                                int set, const daex_mesh_interval *interval);
 
 /* Encloses an observed row over the horizon. *gap is the share of its size by which an end may lie
  * outside the true range; it is below `tolerance` unless that could not be done. */

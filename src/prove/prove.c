@@ -40,8 +40,10 @@ static daex_status build_problem(daex_context *ctx, const daex_augmented *augmen
     for (int k = 0; k < 2 * self->summary.count; k++) {
         const daex_bound window = daex_unsafe_window(&spec->unsafe[k / 2]);
         times[k] = k % 2 ? window.upper : window.lower;
-if (k % 2 == 0 && window.lower > self->summary.horizon)
-daex_report(ctx, DAEX_WARNING, spec->unsafe[k / 2].place, "this set's time window begins after the horizon, so nothing is decided of it");
+        if (k % 2 == 0 && window.lower > self->summary.horizon)
+            daex_report(
+                ctx, DAEX_WARNING, spec->unsafe[k / 2].place,
+                "this set's time window begins after the horizon, so nothing is decided of it");
     }
     return daex_problem_build(ctx, augmented, start, &self->findings->observed.rows,
                               self->summary.horizon, times, 2 * self->summary.count, problem);

@@ -65,7 +65,7 @@ daex_status daex_search_begin(daex_context *ctx, daex_problem *problem,
     return forget_depths(ctx, search);
 }
 
-static daex_remainder remainder_of(const daex_certificate *c, const daex_interval *interval)
+static daex_remainder remainder_of(const daex_certificate *c, const daex_mesh_interval *interval)
 {
     daex_remainder sum = {0, 0};
     for (int at = 0; at < c->rows; at++) {
@@ -87,7 +87,7 @@ static double excess_of(const daex_certificate *c, const daex_mesh *mesh, int i)
 static void tighten(const daex_search *search, int k, int i, double upper, double lower)
 {
     const daex_certificate *c = &search->certificate[k];
-    const daex_interval *interval = &search->problem->mesh.interval[i];
+    const daex_mesh_interval *interval = &search->problem->mesh.interval[i];
     const daex_remainder left = remainder_of(c, interval);
     daex_depths *own = &search->depths[i];
     double level = 0, give = 0, error = 0;
@@ -185,7 +185,7 @@ static double doubt_of(const daex_search *search, int i, double target)
     const daex_depths *own = &search->depths[i];
     if (own->upper <= target || own->best < 0)
         return 0;
-    const daex_interval *interval = &search->problem->mesh.interval[i];
+    const daex_mesh_interval *interval = &search->problem->mesh.interval[i];
     const double reached = fmax(own->estimate, i > 0 ? own[-1].estimate : -INFINITY);
     const double doubt = interval->from == interval->to
                              ? own->earlier

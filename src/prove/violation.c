@@ -21,11 +21,10 @@ typedef struct attempt {
     daex_problem *problem;
     daex_findings *findings;
     int set;
-    /* For each observed row that has a side which gives: how near its level counts as there, but
-     * for rounding, and otherwise -1; then the same with rounding, and otherwise 0. */
-    const double *near;
-    double *error;
-    bool gives;
+    const daex_side_of_set *side;
+    int sides;
+    const daex_mesh_interval *interval;
+    double *error;                 /* for each observed row: how near a level counts as there */
     const daex_expanded *expanded; /* that the search reads, or NULL */
 } attempt;
 
@@ -95,6 +94,55 @@ static daex_status replay(daex_context *ctx, const attempt *self, const daex_rea
     return DAEX_OK;
 }
 
+/* About how far a row's values lie apart, up to the end of the last interval. An offset is left
+ * out. */
+static double spread_of(const daex_mesh *mesh, const daex_mesh_interval *last, int row)
+{
+    double least = INFINITY, most = -INFINITY;
+    for (const daex_mesh_interval *own = mesh->interval; own <= last; own++) {
+        const double centre =
+            daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters];
+        least = fmin(least, centre);
+        most = fmax(most, centre);
+    }
+    return most - least + last->size[row] - fmax(most, -least);
+}
+
+/* Goes to the instant, and sets the errors. A side that gives may be missed by a share of its
+ * spread, and by the rounding of its terms too if it was at its level from the start. */
+static daex_status walk(daex_context *ctx, const attempt *self, int instant, daex_reach *reach)
+{
+    const daex_mesh *mesh = &self->problem->mesh;
+    const daex_side_of_set *const end = self->side + self->sides;
+    DAEX_AUTO(daex_rounding) rounding = {0};
+    bool any = false;
+    memset(self->error, 0, (size_t)mesh->expanded->expansion.rows * sizeof *self->error);
+    DAEX_TRY(daex_rounding_update(ctx, reach, &rounding));
+    for (const daex_side_of_set *own = self->side; own < end; own++) {
+        const double first =
+            daex_control_point(mesh, mesh->interval, 0, own->row)[mesh->expanded->parameters];
+        const bool flat = own->give > 0 && fabs(first - own->level / own->factor) <=
+                                               DAEX_FLAT_MARGIN * rounding.error[own->row];
+        self->error[own->row] += flat;
+        any |= flat;
+    }
+    for (int k = 1; k <= instant; k++) {
+        if (k % 16 == 1)
+            daex_progress(ctx, "reach", (double)k / instant);
+        DAEX_TRY(daex_reach_advance(ctx, reach));
+        if (any)
+            DAEX_TRY(daex_rounding_update(ctx, reach, &rounding));
+    }
+    for (int row = 0; row < mesh->expanded->expansion.rows; row++)
+        self->error[row] = self->error[row] > 0 ? rounding.error[row] : 0;
+    for (const daex_side_of_set *own = self->side; own < end; own++)
+        if (own->give > 0)
+            self->error[own->row] =
+                fmax(self->error[own->row],
+                     DAEX_WITNESS_MISS * spread_of(mesh, self->interval, own->row));
+    return DAEX_OK;
+}
+
 static daex_status try_grid(daex_context *ctx, const attempt *self, const daex_grid *grid,
                             int instant)
 {
@@ -108,17 +156,7 @@ static daex_status try_grid(daex_context *ctx, const attempt *self, const daex_g
     DAEX_TRY(daex_reach_begin(ctx, self->problem->augmented, self->problem->start, &observed->rows,
                               grid->step, self->problem->expanded.expansion.horizon, engine,
                               &reach));
-    DAEX_AUTO(daex_rounding) rounding = {0};
-    for (int k = 0; k <= instant; k++) {
-        if (k % 16 == 1)
-            daex_progress(ctx, "reach", (double)k / instant);
-        if (k > 0)
-            DAEX_TRY(daex_reach_advance(ctx, &reach));
-        if (self->gives)
-            DAEX_TRY(daex_rounding_update(ctx, &reach, &rounding));
-    }
-    for (int row = 0; self->gives && row < observed->rows.rows; row++)
-        self->error[row] = self->near[row] < 0 ? 0 : self->near[row] + rounding.error[row];
+    DAEX_TRY(walk(ctx, self, instant, &reach));
     DAEX_TRY(daex_intersection_init(
         ctx, &reach, &self->findings->model->spec.unsafe[self->set].constraints,
         observed->row + first, observed->factor + first, &intersection));
@@ -126,23 +164,9 @@ static daex_status try_grid(daex_context *ctx, const attempt *self, const daex_g
     return choice ? replay(ctx, self, &reach, grid, choice) : DAEX_OK;
 }
 
-/* About how far a row's values lie apart, up to the end of the last interval. An offset is left
- * out. */
-static double spread_of(const daex_mesh *mesh, const daex_interval *last, int row)
-{
-    double least = INFINITY, most = -INFINITY;
-    for (const daex_interval *own = mesh->interval; own <= last; own++) {
-        const double centre =
-            daex_control_point(mesh, own, DAEX_DEGREE, row)[mesh->expanded->parameters];
-        least = fmin(least, centre);
-        most = fmax(most, centre);
-    }
-    return most - least + last->size[row] - fmax(most, -least);
-}
-
 daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
                                 const daex_side_of_set *side, int sides, daex_findings *findings,
-                                int set, const daex_interval *interval)
+                                int set, const daex_mesh_interval *interval)
 {
     const double time = interval->to;
     const daex_augmented *augmented = problem->augmented;
@@ -150,16 +174,9 @@ daex_status daex_find_violation(daex_context *ctx, daex_problem *problem,
     const bool sparse =
         e->method != DAEX_BY_MODES && augmented->size > MOST_DENSE_SIZE && !problem->tied;
     DAEX_OWNED double *error = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, error, 2 * (size_t)e->rows));
-    double *near = error + e->rows;
-    attempt self = {problem, findings, set, near, error, false, sparse ? &problem->expanded : NULL};
-    for (int row = 0; row < e->rows; row++)
-        near[row] = -1;
-    for (const daex_side_of_set *own = side; own < side + sides; own++)
-        if (own->give > 0) {
-            near[own->row] = DAEX_WITNESS_MISS * spread_of(&problem->mesh, interval, own->row);
-            self.gives = true;
-        }
+    DAEX_TRY(DAEX_NEW(ctx, error, e->rows));
+    const attempt self = {problem, findings, set,   side,
+                          sides,   interval, error, sparse ? &problem->expanded : NULL};
 
     const double work = e->rows * (sparse ? (double)e->cols * (2 * e->terms + DAEX_TAYLOR_TERMS)
                                           : augmented->size * ((double)augmented->size + e->cols));

@@ -113,7 +113,8 @@ static daex_status test_sets(daex_context *ctx, pass *self, bool *any_open)
             DAEX_TRY(daex_intersection_meet(ctx, &self->reach, self->rounding.error,
                                             &self->intersection[k], &choice));
         const daex_claim times = {.model = self->analysis->findings->model, .grid = *self->grid};
- if (choice && daex_claim_is_in_window(&times, k, instant)) DAEX_TRY(confirm(ctx, self, k, choice));
+        if (choice && daex_claim_is_in_window(&times, k, instant))
+            DAEX_TRY(confirm(ctx, self, k, choice));
         *any_open |= self->open[k];
     }
     daex_between_note(&self->reach, self->intersection, &self->between);

@@ -105,7 +105,9 @@ static void compare_constraints(const daex_system *system, uint64_t seed)
     assert_ok(daex_initial_set_build(ctx, &augmented, &system->model->spec, &start));
     assert_ok(daex_initial_set_hull(ctx, &augmented, &start, hull, &box));
     assert_ok(daex_initial_set_constraints(ctx, &augmented, &start, &set, &exact));
-    if (!exact) {fprintf(stderr,"SEED %d\n%s", (int)seed, write_model(seed,true));}
+    if (!exact) {
+        fprintf(stderr, "SEED %d\n%s", (int)seed, write_model(seed, true));
+    }
     assert_true(exact);
     double least = 0;
     row.cols = set.matrix.cols;

@@ -11,7 +11,7 @@ typedef struct operand {
     dae_value value;
     size_t end;
     bool ranged;
- bool is_time;
+    bool is_time;
     bool named; /* it holds a symbol, if only with a factor of 0 */
 } operand;
 
@@ -19,7 +19,7 @@ typedef struct constraint {
     dae_reader *reader;
     daex_constraints *set;
     daex_unsafe_set *unsafe; /* NULL in any other set */
- daex_place place;
+    daex_place place;
     bool has_range;
     daex_name_range range;
     dae_token member; /* of the range */
@@ -75,7 +75,8 @@ static daex_status narrow_window(const constraint *c, double lower, double upper
     window.lower = fmax(window.lower, lower);
     window.upper = fmin(window.upper, upper);
     if (window.lower > window.upper)
-        return DAE_FAIL(c->reader, c->place, "no time from 0 on is left, so this set could never be reached");
+        return DAE_FAIL(c->reader, c->place,
+                        "no time from 0 on is left, so this set could never be reached");
     c->unsafe->timed = true;
     c->unsafe->window = window;
     return DAEX_OK;
@@ -88,8 +89,12 @@ static daex_status parse_operand(constraint *c, operand *o)
     *o = (operand){.value.first = r->stack.count, .end = r->stack.count};
     if (daex_dae_accept_infinity(r, &o->value.constant))
         return DAEX_OK;
-    if (accept_time(c)) { o->is_time = o->named = true; return DAEX_OK; }
- if (starts_range(&r->lexer)) { o->ranged = o->named = true;
+    if (accept_time(c)) {
+        o->is_time = o->named = true;
+        return DAEX_OK;
+    }
+    if (starts_range(&r->lexer)) {
+        o->ranged = o->named = true;
         return parse_range(c);
     }
     const size_t before = r->symbols_seen;
@@ -178,8 +183,10 @@ static daex_status bound(constraint *c, const operand *o, double lower, double u
         return DAE_FAIL(r, c->place, "this constraint holds no variable, input or output");
     if (lower == INFINITY || upper == -INFINITY)
         return DAE_FAIL(r, c->place, "no number meets this infinite bound");
-    if (o->is_time) return narrow_window(c, lower, upper);
- if (lower <= upper) return add_rows(c, (row){.left = o, .lower = lower, .upper = upper});
+    if (o->is_time)
+        return narrow_window(c, lower, upper);
+    if (lower <= upper)
+        return add_rows(c, (row){.left = o, .lower = lower, .upper = upper});
     if (c->unsafe)
         return DAE_FAIL(r, c->place,
                         "the lower bound is above the upper, so this set could never be "
@@ -199,8 +206,8 @@ static daex_status relate(constraint *c, const operand *left, dae_kind relation,
                       relation == DAE_EQUAL ? relation : DAE_AT_MOST + DAE_AT_LEAST - relation,
                       left);
     if (right->named && (left->is_time || right->is_time))
- return DAE_FAIL(c->reader, c->place, "the time t can be compared only with a number");
- const double level = right->named ? 0 : right->value.constant;
+        return DAE_FAIL(c->reader, c->place, "the time t can be compared only with a number");
+    const double level = right->named ? 0 : right->value.constant;
     const double lower = relation == DAE_AT_MOST ? -INFINITY : level;
     const double upper = relation == DAE_AT_LEAST ? INFINITY : level;
     return right->named ? add_rows(c, (row){left, right, lower, upper, 0})

@@ -76,8 +76,12 @@ daex_status daex_note_forbidden(daex_context *ctx, const daex_adapted *adapted, 
                                 "and is left out, which over-approximates the set",
                                 gap, name));
     if (spec->unsafe[set].timed)
-DAEX_TRY(daex_notes_add(ctx, notes, DAEX_ENLARGED, place, "the time window of the unsafe set%s%s is left out, which over-approximates the set" DAEX_HINT "daex prove decides it within the window", gap, name));
-if (forbidden->projected)
+        DAEX_TRY(daex_notes_add(ctx, notes, DAEX_ENLARGED, place,
+                                "the time window of the unsafe set%s%s is left out, which "
+                                "over-approximates the set" DAEX_HINT
+                                "daex prove decides it within the window",
+                                gap, name));
+    if (forbidden->projected)
         DAEX_TRY(daex_notes_add(
             ctx, notes, forbidden->exact ? DAEX_NOTICE : DAEX_ENLARGED, place,
             "the unsafe set%s%s depends on a free input, which is projected out: %s", gap, name,

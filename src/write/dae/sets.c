@@ -1,6 +1,6 @@
 /* The statements of a .dae file that follow its equations: sets, signals and times. */
-#include "write/dae/line.h"
 #include "base/number.h"
+#include "write/dae/line.h"
 
 #include <math.h>
 
@@ -108,8 +108,10 @@ static void write_statements(daex_line *line, const char *keyword, const daex_co
     }
 }
 
-static void write_unsafe(daex_line *line, const char *name, const daex_unsafe_set *unsafe) { const daex_constraints *set = &unsafe->constraints;
- daex_line_begin(line, "unsafe");
+static void write_unsafe(daex_line *line, const char *name, const daex_unsafe_set *unsafe)
+{
+    const daex_constraints *set = &unsafe->constraints;
+    daex_line_begin(line, "unsafe");
     if (*name)
         daex_text_addf(&line->text, "%s: ", name);
     if (set->matrix.rows == 0) {
@@ -119,10 +121,15 @@ static void write_unsafe(daex_line *line, const char *name, const daex_unsafe_se
     for (int row = 0; row < set->matrix.rows;) {
         if (row > 0)
             daex_line_join(line, ",");
-        row += write_constraint(line, set, row); }
-if (unsafe->timed) { daex_line_join(line, ",");
-daex_text_addf(&line->text, "t in [%s, %s]", daex_numeral_of(unsafe->window.lower).text, daex_numeral_of(unsafe->window.upper).text); }
-daex_line_end(line); }
+        row += write_constraint(line, set, row);
+    }
+    if (unsafe->timed) {
+        daex_line_join(line, ",");
+        daex_text_addf(&line->text, "t in [%s, %s]", daex_numeral_of(unsafe->window.lower).text,
+                       daex_numeral_of(unsafe->window.upper).text);
+    }
+    daex_line_end(line);
+}
 
 static void write_drive(daex_line *line, const char *input, const daex_drive *drive)
 {
@@ -168,8 +175,7 @@ void daex_dae_write_sets(daex_line *line)
         daex_line_end(line);
     }
     for (int i = 0; i < model->spec.unsafe_names.count; i++)
-        write_unsafe(line, daex_names_at(&model->spec.unsafe_names, i),
-                     &model->spec.unsafe[i]);
+        write_unsafe(line, daex_names_at(&model->spec.unsafe_names, i), &model->spec.unsafe[i]);
     write_time(line, "horizon", model->spec.horizon);
     write_time(line, "step", model->spec.step);
 }

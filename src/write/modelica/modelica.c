@@ -1,10 +1,10 @@
 /* The DAE itself as a flat Modelica model. A free input is an `input`, a generated one has its
  * ODE, and each unsafe set is a Boolean. */
 #include "base/memory.h"
+#include "base/number.h"
 #include "write/modelica/plan.h"
 #include "write/print/template.h"
 #include "write/targets.h"
-#include "base/number.h"
 
 #define MODELICA_WORDS                                                                             \
     "algorithm and annotation block break class connect connector constant constrainedby der "     \
@@ -170,11 +170,13 @@ static daex_status write_observations(modelica_file *self)
         for (int i = 0; i < set->matrix.rows; i++)
             daex_add_bounds(&self->out.text, &plan->symbols, set, i, " and ", &count);
         const daex_bound window = daex_unsafe_window(&model->spec.unsafe[k]);
-if (window.lower > 0)
-daex_text_addf(&self->out.text, "%stime >= %s", count++ ? " and " : "", daex_numeral_of(window.lower).text);
-if (isfinite(window.upper))
-daex_text_addf(&self->out.text, "%stime <= %s", count++ ? " and " : "", daex_numeral_of(window.upper).text);
-DAEX_TRY(end_line(self, count ? ";" : "true;"));
+        if (window.lower > 0)
+            daex_text_addf(&self->out.text, "%stime >= %s", count++ ? " and " : "",
+                           daex_numeral_of(window.lower).text);
+        if (isfinite(window.upper))
+            daex_text_addf(&self->out.text, "%stime <= %s", count++ ? " and " : "",
+                           daex_numeral_of(window.upper).text);
+        DAEX_TRY(end_line(self, count ? ";" : "true;"));
     }
     return DAEX_OK;
 }

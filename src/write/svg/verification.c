@@ -124,8 +124,11 @@ static void add_regions(drawing *self, int x, int y)
         double *box = self->box[self->count];
         const int shown = bound_row(findings, k, x, box) + bound_row(findings, k, y, box + 2);
         const daex_unsafe_set *set = &findings->model->spec.unsafe[k];
-const bool whole = shown == set->constraints.matrix.rows && (x < 0 || !set->timed);
-if (x < 0 && set->timed) { box[0] = set->window.lower; box[1] = set->window.upper; }
+        const bool whole = shown == set->constraints.matrix.rows && (x < 0 || !set->timed);
+        if (x < 0 && set->timed) {
+            box[0] = set->window.lower;
+            box[1] = set->window.upper;
+        }
         if (shown > 0 && box[0] <= box[1] && box[2] <= box[3])
             self->series[self->count++] = (daex_series){
                 .shape = DAEX_SHAPE_REGION,
