@@ -122,7 +122,7 @@ static daex_status walk(daex_context *ctx, const attempt *self, int instant, dae
         const double first =
             daex_control_point(mesh, mesh->interval, 0, own->row)[mesh->expanded->parameters];
         const bool flat = own->give > 0 && fabs(first - own->level / own->factor) <=
-                                               DAEX_FLAT_MARGIN * rounding.error[own->row];
+                                               DAEX_FLAT_BELOW * rounding.error[own->row];
         self->error[own->row] += flat;
         any |= flat;
     }
