@@ -1,6 +1,7 @@
 #include "model/dae.h"
 
 #include "base/number.h"
+#include "model/storage.h"
 
 #include <stdlib.h>
 
@@ -14,6 +15,7 @@ void daex_dae_clear(daex_dae *dae)
     free(dae->equation_place);
     free(dae->pressure);
     free(dae->derived);
+    daex_storage_free(dae->storage);
     *dae = (daex_dae){0};
 }
 

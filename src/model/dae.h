@@ -8,6 +8,8 @@
 #include "model/symbols.h"
 #include "model/terms.h"
 
+typedef struct daex_storage daex_storage;
+
 typedef struct daex_dae {
     daex_sparse E, A, B;
     daex_terms terms;
@@ -17,6 +19,8 @@ typedef struct daex_dae {
     /* Of a netlist, else NULL: for each variable, whether the reader added it for its digits alone.
      * The row of A with its number then defines it, as a sum of the usual variables. */
     bool *derived;
+    /* Of a netlist whose start comes from UIC or .ic, else NULL; see model/storage.h. */
+    daex_storage *storage;
 
     /* These serve messages alone: the matrices give every size. */
     const daex_symbols *symbols;

@@ -3,8 +3,10 @@
 #include "simulate/initial_point.h"
 
 #include "base/memory.h"
+#include "base/tolerances.h"
 #include "initial/initial_set.h"
 
+#include <math.h>
 #include <string.h>
 
 static int count_drives(const daex_schedule *schedule)
@@ -85,6 +87,48 @@ static daex_status try_centres(daex_context *ctx, const daex_constraints *given,
     return status;
 }
 
+/* Whether the run has an input follow the signal of a file that the model file loads. */
+static bool follows_loaded_signal(const daex_scenario *scenario, int input)
+{
+    const daex_source *source = scenario->ivp.schedule.drive[input].place.source;
+    return source && source != scenario->system->dae->place.source && scenario->spec->drive &&
+           source == scenario->spec->drive[input].place.source;
+}
+
+/* Such a signal overrules the model file's `initial`, which its author may not expect. */
+static void warn_of_overruled_start(daex_context *ctx, const daex_scenario *scenario)
+{
+    const daex_symbols *symbols = scenario->system->dae->symbols;
+    const daex_constraints *initial = &scenario->spec->initial;
+    const daex_sparse *m = &initial->matrix;
+    for (int row = 0; row < m->rows; row++) {
+        const daex_bound bound = initial->bound[row];
+        double sum = 0, size = 0;
+        int loaded = -1;
+        for (int p = m->start[row]; p < m->start[row + 1]; p++) {
+            const int past = m->column[p] - symbols->variables.count;
+            const int input = past < 0 ? -1 : past % symbols->inputs.count;
+            if (input < 0 || !daex_schedule_drives(&scenario->ivp.schedule, input)) {
+                loaded = -1;
+                break;
+            }
+            const double term = m->value[p] * daex_drive_start(&scenario->ivp.schedule.drive[input],
+                                                               past / symbols->inputs.count);
+            sum += term;
+            size += fabs(term);
+            loaded = follows_loaded_signal(scenario, input) ? input : loaded;
+        }
+        if (loaded < 0 || bound.place.source != scenario->system->dae->place.source ||
+            fmax(bound.lower - sum, sum - bound.upper) <= DAEX_INPUT_SLACK * size)
+            continue;
+        const char *name = daex_names_at(&symbols->inputs, loaded);
+        daex_report(ctx, DAEX_WARNING, bound.place,
+                    "the run does not start here: %s follows its signal in the loaded "
+                    "file" DAEX_HINT "`drive %s = VALUE` or --input %s=VALUE replaces that signal",
+                    name, name, name);
+    }
+}
+
 daex_status daex_initial_point_find(daex_context *ctx, const daex_constraints *given,
                                     daex_scenario *scenario)
 {
@@ -103,6 +147,8 @@ daex_status daex_initial_point_find(daex_context *ctx, const daex_constraints *g
         daex_report(ctx, DAEX_NOTE, dae->place, "with no initial set, %s at rest%s",
                     chosen ? "the other states start" : "the model starts",
                     chosen ? "" : DAEX_HINT "--initial NAME=VALUE sets a variable");
+
+    warn_of_overruled_start(ctx, scenario);
 
     daex_run_rules how = {.at_rest = unset || scenario->steady, .loose = is_idle(scenario, given)};
     const bool inside = chosen && stated && spec->start != DAEX_START_PROJECTED;

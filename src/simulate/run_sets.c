@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "model/storage.h"
 #include "signals/waveform.h"
 
 #include <math.h>
@@ -38,6 +39,13 @@ void daex_run_sets_clear(daex_run_sets *sets)
     daex_constraints_clear(&sets->spec.assume);
     daex_constraints_clear(&sets->spec.initial);
     daex_names_clear(&sets->defaulted);
+}
+
+double daex_drive_start(const daex_drive *drive, int derivative)
+{
+    double w[DAEX_WAVEFORM_SIGNALS];
+    (derivative ? daex_waveform_after : daex_waveform_before)(drive, 0, w);
+    return daex_waveform_derivative(drive, w, derivative);
 }
 
 /* NULL for a variable. */
@@ -129,11 +137,28 @@ static daex_status keep_assumptions(daex_context *ctx, builder *self)
     return DAEX_OK;
 }
 
+/* The operating point of a netlist's .ic is the one for the inputs of this run, before any jump. */
+static daex_status state_operating_point(daex_context *ctx, const builder *self)
+{
+    DAEX_OWNED double *u = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, u, self->symbols->inputs.count));
+    for (int i = 0; i < self->symbols->inputs.count; i++)
+        u[i] = self->input[i].driven ? daex_drive_start(&self->scenario->ivp.schedule.drive[i], 0)
+                                     : NAN;
+    return daex_storage_operating_point(ctx, self->scenario->system->dae, u,
+                                        &self->out->spec.initial);
+}
+
 static daex_status keep_initial(daex_context *ctx, builder *self, const daex_constraints *given)
 {
     const daex_constraints *initial = &self->spec->initial;
     daex_constraints *out = &self->out->spec.initial;
+    const daex_dae *dae = self->scenario->system->dae;
+    if (dae->storage && dae->storage->operating_point && !self->how.at_rest)
+        DAEX_TRY(state_operating_point(ctx, self));
     for (int row = 0; row < initial->matrix.rows; row++) {
+        if (daex_storage_follows(dae, &initial->matrix, row))
+            continue;
         const row_kinds c = classify_row(self, &initial->matrix, row);
         const bool overruled = c.size > 0 && !c.variables && is_overruled(self, c);
         if (!overruled && !(c.variables && self->how.at_rest))

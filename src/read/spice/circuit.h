@@ -4,6 +4,7 @@
 
 #include "base/disjoint_sets.h"
 #include "read/spice/deck.h"
+#include "read/spice/restate.h"
 #include "read/spice/value.h"
 
 /* Each is its letter in a netlist. */
@@ -40,6 +41,11 @@ typedef struct daex_element {
     double turns;    /* a winding: its turns over the first one's, negative if it is reversed */
     daex_place place;
 } daex_element;
+
+static inline bool daex_element_stores_charge(const daex_element *e)
+{
+    return e->kind == DAEX_CAPACITOR && e->value != 0 && e->plus != e->minus;
+}
 
 /* What .print, .probe or .ic says of a voltage or a current. */
 typedef struct daex_probe {
@@ -117,6 +123,12 @@ daex_status daex_circuit_check_dc(daex_context *ctx, const daex_circuit *circuit
 /* Whether the solution may depend on the slope of a source. */
 daex_status daex_circuit_differentiates(daex_context *ctx, const daex_circuit *circuit, bool *does);
 
+/* ---- islands.c ---- */
+
+/* Makes dae->storage, as yet with no values and no node held. */
+daex_status daex_circuit_find_storage(daex_context *ctx, const daex_circuit *circuit,
+                                      daex_dae *dae);
+
 /* ---- stiffness.c ---- */
 
 /* Gives a variable to each slow charge or flux that would otherwise be a difference of fast states.
@@ -138,8 +150,6 @@ daex_status daex_circuit_name_output(daex_context *ctx, const daex_circuit *circ
 daex_status daex_circuit_stamp(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 /* Moves the drives into the model, and states what each input may do. */
 daex_status daex_circuit_signals(daex_context *ctx, daex_circuit *circuit, daex_model *model);
-/* A drive's value at t = 0. */
-double daex_spice_first_value(const daex_drive *drive);
 daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, daex_model *model);
 
 #endif

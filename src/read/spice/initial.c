@@ -10,6 +10,7 @@
 
 #include "base/memory.h"
 #include "linalg/lu.h"
+#include "model/storage.h"
 
 #include <math.h>
 
@@ -38,7 +39,7 @@ static daex_status solve(daex_context *ctx, const daex_triplets *t, int size, da
 
 /* Marks the rows to be replaced. A node that sources and inductors already tie to ground, or to a
  * held node, cannot be held as well. */
-static daex_status choose_held(daex_context *ctx, const daex_circuit *circuit, bool *held)
+static daex_status choose_held(daex_context *ctx, const daex_circuit *circuit, daex_store *store)
 {
     DAEX_AUTO(daex_disjoint_sets) groups = {0};
     DAEX_TRY(daex_disjoint_sets_init(ctx, circuit->nodes.count, &groups));
@@ -46,7 +47,7 @@ static daex_status choose_held(daex_context *ctx, const daex_circuit *circuit, b
     for (int i = 0; i < circuit->clamps.count; i++) {
         const int node = circuit->clamps.item[i].of[0];
         if (daex_disjoint_sets_join(&groups, 0, node))
-            held[node - 1] = true;
+            store[node - 1].held = true;
     }
     return DAEX_OK;
 }
@@ -73,37 +74,25 @@ static daex_status check_clamps(daex_context *ctx, const daex_circuit *circuit,
 static daex_status held_operating_point(daex_context *ctx, const daex_circuit *circuit,
                                         const daex_model *model, const double *stated, double *x)
 {
-    const int n = model->symbols.variables.count;
-    DAEX_OWNED bool *held = NULL;
+    daex_storage *storage = model->dae->storage;
     DAEX_OWNED double *u = NULL;
+    DAEX_AUTO(daex_sparse) response = {0};
     DAEX_TRY(daex_circuit_check_dc(ctx, circuit, true));
-    DAEX_TRY(DAEX_NEW(ctx, held, n));
-    DAEX_TRY(DAEX_NEW(ctx, u, model->symbols.inputs.count + 1));
-    DAEX_TRY(choose_held(ctx, circuit, held));
+    DAEX_TRY(DAEX_NEW(ctx, u, model->symbols.inputs.count));
+    DAEX_TRY(choose_held(ctx, circuit, storage->variable));
+    storage->operating_point = true;
+    for (int i = 0; i < model->symbols.variables.count; i++)
+        storage->variable[i].value = stated[i];
     for (int i = 0; i < model->symbols.inputs.count; i++)
         u[i] = daex_spice_first_value(&model->spec.drive[i]);
-    daex_sparse_apply(&model->dae->B, -1, u, x);
-
-    DAEX_AUTO(daex_triplets) t = {0};
-    const daex_sparse *A = &model->dae->A;
-    for (int row = 0; row < n; row++) {
-        for (int p = A->start[row]; !held[row] && p < A->start[row + 1]; p++)
-            DAEX_TRY(daex_triplets_add(ctx, &t, row, A->column[p], A->value[p]));
-        if (held[row]) {
-            DAEX_TRY(daex_triplets_add(ctx, &t, row, row, 1));
-            x[row] = stated[row];
-        }
-    }
-    DAEX_TRY(solve(ctx, &t, n, daex_card_place(circuit->clamps.item[0].word), x));
+    DAEX_TRY(daex_storage_response(ctx, model->dae, u,
+                                   daex_card_place(circuit->clamps.item[0].word), &response));
+    for (int p = 0; p < response.entries; p++)
+        x[response.column[p]] = response.value[p];
     return check_clamps(ctx, circuit, stated, x);
 }
 
 /* ---- UIC ---- */
-
-static bool stores_charge(const daex_element *e)
-{
-    return e->kind == DAEX_CAPACITOR && e->value != 0 && e->plus != e->minus;
-}
 
 /* Turns the .ic voltages in x into voltages that give each capacitor its IC=. Where these disagree
  * around a loop, the capacitors share their charge. The unknowns are the changes dv of the nodes
@@ -125,7 +114,7 @@ static daex_status share_charge(daex_context *ctx, const daex_circuit *circuit, 
         if (daex_disjoint_sets_find(&groups, node) == node)
             DAEX_TRY(daex_triplets_add(ctx, &t, node, node, 1));
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++) {
-        if (!stores_charge(e))
+        if (!daex_element_stores_charge(e))
             continue;
         change[size] = e->has_ic ? e->ic : 0;
         for (int sign = -1; sign <= 1; sign += 2) {
@@ -151,7 +140,7 @@ static daex_status stated_point(daex_context *ctx, const daex_circuit *circuit, 
     for (const daex_element *e = circuit->element; e < circuit->element + circuit->elements; e++) {
         if (e->kind == DAEX_INDUCTOR)
             x[e->branch] = e->ic;
-        charged |= stores_charge(e) && e->has_ic;
+        charged |= daex_element_stores_charge(e) && e->has_ic;
     }
     if (charged)
         DAEX_TRY(share_charge(ctx, circuit, x));
@@ -209,6 +198,7 @@ daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, d
     DAEX_TRY(DAEX_NEW(ctx, point, n));
     DAEX_TRY(DAEX_NEW(ctx, place, n));
     DAEX_TRY(gather_clamps(ctx, circuit, stated, place));
+    DAEX_TRY(daex_circuit_find_storage(ctx, circuit, model->dae));
     DAEX_TRY(uic ? stated_point(ctx, circuit, stated)
                  : held_operating_point(ctx, circuit, model, stated, point));
 
@@ -217,6 +207,8 @@ daex_status daex_circuit_start(daex_context *ctx, const daex_circuit *circuit, d
     for (int i = 0; i < n; i++) {
         const daex_bound bound = {x[i], x[i],
                                   place[i].source ? place[i] : model->dae->equation_place[i], 0};
+        if (uic)
+            model->dae->storage->variable[i].value = x[i];
         if (x[i] != 0)
             DAEX_TRY(daex_constraints_bound(ctx, &model->spec.initial, i, bound));
     }
