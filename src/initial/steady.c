@@ -97,7 +97,7 @@ static daex_status check(daex_context *ctx, const daex_equilibria *self, const d
 
     DAEX_OWNED double *largest = NULL;
     DAEX_TRY(DAEX_NEW(ctx, largest, x->cols));
-    for (int i = 0; i < a->rows; i++)
+    for (int i = 0; i < a->rows && x->column; i++)
         for (int p = a->start[i]; p < a->start[i + 1]; p++)
             for (int q = x->start[a->column[p]]; q < x->start[a->column[p] + 1]; q++)
                 largest[x->column[q]] = fmax(

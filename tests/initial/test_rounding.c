@@ -152,6 +152,30 @@ static void an_operating_point_is_exact(void **state)
     assert_range("transformer.cir", "i_L1", 5 / 0.047, 5 / 0.047);
 }
 
+/* v_7 costs most and is held near 0, so the gain from I1 is far below the largest cost. */
+static void a_small_gain_still_widens_a_range(void **state)
+{
+    write_file("m.cir", "Amplifier on a floating node\nI1 1 0 0\nR8 1 0 1.31e-05\nC10 1 7 "
+                        "0.00979\nC11 7 6 0.0264\nE12 6 0 7 0 -57700\nR13 6 0 2.79e-07\n.end\n");
+    write_file("m.dae", "load \"m.cir\"\nassume I1 constant\nstart steady\n"
+                        "initial I1 in [-64.2, 64.2], v_7 in [-1.1, 0.474], v_1 - 0.0187*i_E12 in "
+                        "[-0.369, 0.369]\n");
+    const double most = (0.369 + 64.2 * 1.31e-5) / 0.0187;
+    assert_range("m.dae", "i_E12", -most, most);
+}
+
+/* The leak that sets b is 1e-9 of the conductance that it is added to. */
+static void a_start_with_few_digits_earns_a_warning(void **state)
+{
+    const char *const form = "variable a, b\ninput u\nequation 1e-6*a' = u - (a - "
+                             "b)/0.013\nequation 1e-6*b' = (a - b)/0.013 - b/%s\n"
+                             "assume u constant\nstart steady\ninitial u in [1e-9, 2e-9]\n";
+    write_file("m.dae", formatted(form, "1.7e7"));
+    assert_contains(run_daex("check m.dae").err, "the initial set is ill-conditioned");
+    write_file("m.dae", formatted(form, "17"));
+    assert_string_equal(run_daex("check m.dae").err, "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -159,6 +183,8 @@ int main(void)
         cmocka_unit_test(an_implied_equality_leaves_the_forbidden_set_whole),
         cmocka_unit_test(implied_equalities_leave_the_written_start_whole),
         cmocka_unit_test(an_operating_point_is_exact),
+        cmocka_unit_test(a_small_gain_still_widens_a_range),
+        cmocka_unit_test(a_start_with_few_digits_earns_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
