@@ -128,15 +128,19 @@
 #define DAEX_FLAT_ABOVE 1e4
 /* A replayed witness may miss a constraint by a thousand times the integrator's error. */
 #define DAEX_WITNESS_MISS (1e3 * DAEX_AGREEMENT)
-/* It may differ this much from the search, as long as it ends inside the set all the same. */
+/* A proof looks for a witness of an equality once a run comes this near it. */
+#define DAEX_EQUALITY_GIVE (DAEX_WITNESS_MISS / 100)
+/* A witness may differ this much from the search, as long as it ends inside the set all the same.
+ */
 #define DAEX_WITNESS_DISAGREEMENT (1e6 * DAEX_AGREEMENT)
 
 /* ---- Whether the step of a verification is too long. These are choices, far above u. ---- */
 
 /* A step times a rate. Instants this near miss the peak of an oscillation by half a percent. */
 #define DAEX_SHORT_STEP 0.2
-/* So less than that share of a row's range, hidden between the instants, earns no warning. */
-#define DAEX_HIDDEN_SHARE (DAEX_SHORT_STEP * DAEX_SHORT_STEP / 8)
+/* Less than this share of a row's range, hidden between the instants, earns no warning. A witness
+ * may miss its set by as much. */
+#define DAEX_HIDDEN_SHARE DAEX_WITNESS_MISS
 /* What is hidden is estimated from samples, which may show only half of it. */
 #define DAEX_HIDDEN_SAFETY 2
 

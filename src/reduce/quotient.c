@@ -31,7 +31,7 @@ static daex_status name_blocks(daex_context *ctx, const daex_model *model,
 }
 
 /* The columns of the proof from `first` on, one for each block, in the new variables' order. */
-static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int first,
+static daex_status take_matrix(daex_context *ctx, const daex_lumping_proof *proof, int first,
                                const int *number, daex_sparse *out)
 {
     DAEX_AUTO(daex_sparse) part = {0};
@@ -39,8 +39,9 @@ static daex_status take_matrix(daex_context *ctx, const daex_proof *proof, int f
     return daex_sparse_map_columns(ctx, &part, number, part.cols, out);
 }
 
-static daex_status build_equations(daex_context *ctx, const daex_dae *dae, const daex_proof *proof,
-                                   const int *number, daex_dae *reduced)
+static daex_status build_equations(daex_context *ctx, const daex_dae *dae,
+                                   const daex_lumping_proof *proof, const int *number,
+                                   daex_dae *reduced)
 {
     const int count = proof->equation ? proof->rows.rows : dae->A.rows;
     if (proof->equation) {
@@ -143,8 +144,7 @@ static daex_status carry_sets(daex_context *ctx, const daex_model *model, const 
         DAEX_TRY(keep_named(ctx, model, symbol_of, reduced));
     for (int i = 0; i < model->spec.unsafe_names.count; i++) {
         daex_unsafe_set *set;
-        DAEX_TRY(daex_model_add_unsafe(ctx, reduced, daex_names_at(&model->spec.unsafe_names, i),
-                                       model->spec.unsafe[i].place, &set));
+        DAEX_TRY(daex_model_add_unsafe_like(ctx, reduced, model, i, &set));
         DAEX_TRY(carry_set(ctx, &model->spec.unsafe[i].constraints, symbol_of, symbols,
                            &set->constraints));
     }
@@ -179,7 +179,7 @@ static daex_status copy_rest(daex_context *ctx, const daex_model *model, daex_mo
 }
 
 daex_status daex_quotient_build(daex_context *ctx, const daex_model *model,
-                                const daex_partition *partition, const daex_proof *proof,
+                                const daex_partition *partition, const daex_lumping_proof *proof,
                                 daex_model *reduced, int *variable_of)
 {
     DAEX_OWNED int *number = NULL;

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
+#include "model/storage.h"
 #include "signals/waveform.h"
 
 #include <math.h>
@@ -38,6 +39,13 @@ void daex_run_sets_clear(daex_run_sets *sets)
     daex_constraints_clear(&sets->spec.assume);
     daex_constraints_clear(&sets->spec.initial);
     daex_names_clear(&sets->defaulted);
+}
+
+double daex_drive_start(const daex_drive *drive, int derivative)
+{
+    double w[DAEX_WAVEFORM_SIGNALS];
+    (derivative ? daex_waveform_after : daex_waveform_before)(drive, 0, w);
+    return daex_waveform_derivative(drive, w, derivative);
 }
 
 /* NULL for a variable. */
@@ -129,11 +137,28 @@ static daex_status keep_assumptions(daex_context *ctx, builder *self)
     return DAEX_OK;
 }
 
+/* The operating point of a netlist's .ic is the one for the inputs of this run, before any jump. */
+static daex_status state_operating_point(daex_context *ctx, const builder *self)
+{
+    DAEX_OWNED double *u = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, u, self->symbols->inputs.count));
+    for (int i = 0; i < self->symbols->inputs.count; i++)
+        u[i] = self->input[i].driven ? daex_drive_start(&self->scenario->ivp.schedule.drive[i], 0)
+                                     : NAN;
+    return daex_storage_operating_point(ctx, self->scenario->system->dae, u,
+                                        &self->out->spec.initial);
+}
+
 static daex_status keep_initial(daex_context *ctx, builder *self, const daex_constraints *given)
 {
     const daex_constraints *initial = &self->spec->initial;
     daex_constraints *out = &self->out->spec.initial;
+    const daex_dae *dae = self->scenario->system->dae;
+    if (dae->storage && dae->storage->operating_point && !self->how.at_rest)
+        DAEX_TRY(state_operating_point(ctx, self));
     for (int row = 0; row < initial->matrix.rows; row++) {
+        if (daex_storage_follows(dae, &initial->matrix, row))
+            continue;
         const row_kinds c = classify_row(self, &initial->matrix, row);
         const bool overruled = c.size > 0 && !c.variables && is_overruled(self, c);
         if (!overruled && !(c.variables && self->how.at_rest))
@@ -160,18 +185,20 @@ static daex_status hold_top(daex_context *ctx, builder *self, int i, int top)
     return fix(ctx, self, &self->out->spec.assume, (daex_signal){i, top + 1}, 0);
 }
 
-/* An equilibrium is the one for the value before a jump at t = 0, as in SPICE. */
+/* An equilibrium is the one for the value before a jump at t = 0, as in SPICE. The slopes move no
+ * equilibrium, and `initial` speaks of those after the jump. */
 static daex_status state_drive(daex_context *ctx, builder *self, int i)
 {
     const daex_drive *drive = &self->scenario->ivp.schedule.drive[i];
     const int needed = self->scenario->system->summary.input_derivatives[i];
     const int top = (int)fmin(DAEX_MAX_DERIVATIVE, fmax(needed, self->input[i].top));
-    double w[DAEX_WAVEFORM_SIGNALS];
-    (self->spec->start == DAEX_START_STEADY ? daex_waveform_before : daex_waveform_after)(drive, 0,
-                                                                                          w);
-    for (int d = 0; d <= top; d++)
+    for (int d = 0; d <= top; d++) {
+        double w[DAEX_WAVEFORM_SIGNALS];
+        const bool before = d == 0 && self->spec->start == DAEX_START_STEADY;
+        (before ? daex_waveform_before : daex_waveform_after)(drive, 0, w);
         DAEX_TRY(fix(ctx, self, &self->out->spec.initial, (daex_signal){i, d},
                      daex_waveform_derivative(drive, w, d)));
+    }
     return hold_top(ctx, self, i, top);
 }
 
