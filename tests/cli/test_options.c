@@ -38,7 +38,7 @@ static const char *result_of(const command *c, const char *model, const char *op
     return c->file ? read_file(scratch(c->file)) : result.out;
 }
 
-static void a_setting_means_the_same_as_the_parameter(void **state)
+static void a_setting_means_the_same_as_the_parameter(UNUSED void **state)
 {
     const char *usual = formatted("%s%s", MODEL, TIMES);
     const char *changed = formatted("parameter k = 4%s", strchr(usual, '\n'));
@@ -52,7 +52,7 @@ static void a_setting_means_the_same_as_the_parameter(void **state)
     }
 }
 
-static void times_mean_the_same_as_their_statements(void **state)
+static void times_mean_the_same_as_their_statements(UNUSED void **state)
 {
     for (int i = 0; i < DAEX_LENGTH(COMMANDS); i++) {
         const command *c = &COMMANDS[i];
@@ -66,7 +66,7 @@ static void times_mean_the_same_as_their_statements(void **state)
 }
 
 /* The pencil is regular by its twelfth digit, and singular if that is called noise. */
-static void every_command_obeys_the_rank_tolerance(void **state)
+static void every_command_obeys_the_rank_tolerance(UNUSED void **state)
 {
     write_file("m.dae",
                "variable a, b, c, d, p, q\ninput u\nequation a' = -a + u\nequation b' = -b + u\n"
@@ -83,7 +83,7 @@ static void every_command_obeys_the_rank_tolerance(void **state)
     }
 }
 
-static void every_command_reports_as_it_is_asked_to(void **state)
+static void every_command_reports_as_it_is_asked_to(UNUSED void **state)
 {
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     for (int i = 0; i < DAEX_LENGTH(COMMANDS); i++) {
@@ -95,7 +95,7 @@ static void every_command_reports_as_it_is_asked_to(void **state)
     }
 }
 
-static void an_option_without_effect_earns_a_warning(void **state)
+static void an_option_without_effect_earns_a_warning(UNUSED void **state)
 {
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     assert_contains(run_daex("reduce m.dae --horizon 3").err,
@@ -104,7 +104,7 @@ static void an_option_without_effect_earns_a_warning(void **state)
 }
 
 /* At a gain of 1e6, v_o = -R C v_in', whose amplitude is 3.3 mV. */
-static void accuracy_is_checked_over_the_horizon_of_the_option(void **state)
+static void accuracy_is_checked_over_the_horizon_of_the_option(UNUSED void **state)
 {
     write_file("m.cir", "Differentiator\nV1 in 0 SIN(0 1 16)\nC1 in m 1n\nRf m o 33k\nE1 o 0 0 m "
                         "1e6\nC2 o l 2.2u\nRl l 0 10k\n.tran 1n 200n\n.end\n");
@@ -122,7 +122,7 @@ static void accuracy_is_checked_over_the_horizon_of_the_option(void **state)
     assert_int_equal(rows, 50);
 }
 
-static void two_paths_to_one_new_file_are_refused(void **state)
+static void two_paths_to_one_new_file_are_refused(UNUSED void **state)
 {
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     assert_int_equal(run_daex("simulate m.dae -o new.csv --plot ./new.csv").status, 2);

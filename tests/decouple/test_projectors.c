@@ -130,11 +130,7 @@ static void pi_of_g600_is_the_published_one(void **state)
     const char *text = formatted("load \"%s\"\nmatrix A = Pr\n", data_file("g600.mat"));
     assert_ok(daex_model_read(test_context(), write_file("pr.dae", text), NULL, &published));
     assert_ok(daex_model_read(test_context(), data_file("g600.mat"), NULL, &model));
-    const daex_status status = daex_decouple(test_context(), model, NULL, &system);
-    undecided += status == DAEX_UNDECIDED;
-    if (status == DAEX_UNDECIDED)
-        continue;
-    assert_ok(status);
+    assert_ok(daex_decouple(test_context(), model, NULL, &system));
     assert_ok(daex_projectors_find(test_context(), system->decoupled, &projectors));
     assert_ok(
         daex_sparse_sum(test_context(), 1, &projectors.Pi, -1, &published->dae->A, &difference));

@@ -22,7 +22,9 @@ static const shape shapes[] = {
 
 static daex_status add_number(dae_reader *r, daex_drive *drive, size_t *capacity, double number)
 {
-    DAEX_TRY(DAEX_RESERVE(r->ctx, drive->number, *capacity, drive->count + 1));
+    size_t room = *capacity;
+    DAEX_TRY(DAEX_RESERVE(r->ctx, drive->number, room, drive->count + 1));
+    *capacity = room;
     drive->number[drive->count++] = number;
     return DAEX_OK;
 }
