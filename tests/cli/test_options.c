@@ -38,8 +38,9 @@ static const char *result_of(const command *c, const char *model, const char *op
     return c->file ? read_file(scratch(c->file)) : result.out;
 }
 
-static void a_setting_means_the_same_as_the_parameter(UNUSED void **state)
+static void a_setting_means_the_same_as_the_parameter(void **state)
 {
+    (void)state;
     const char *usual = formatted("%s%s", MODEL, TIMES);
     const char *changed = formatted("parameter k = 4%s", strchr(usual, '\n'));
     for (int i = 0; i < DAEX_LENGTH(COMMANDS); i++) {
@@ -52,8 +53,9 @@ static void a_setting_means_the_same_as_the_parameter(UNUSED void **state)
     }
 }
 
-static void times_mean_the_same_as_their_statements(UNUSED void **state)
+static void times_mean_the_same_as_their_statements(void **state)
 {
+    (void)state;
     for (int i = 0; i < DAEX_LENGTH(COMMANDS); i++) {
         const command *c = &COMMANDS[i];
         if (!c->has_times)
@@ -66,8 +68,9 @@ static void times_mean_the_same_as_their_statements(UNUSED void **state)
 }
 
 /* The pencil is regular by its twelfth digit, and singular if that is called noise. */
-static void every_command_obeys_the_rank_tolerance(UNUSED void **state)
+static void every_command_obeys_the_rank_tolerance(void **state)
 {
+    (void)state;
     write_file("m.dae",
                "variable a, b, c, d, p, q\ninput u\nequation a' = -a + u\nequation b' = -b + u\n"
                "equation c' = a - c\nequation d' = b - d\n"
@@ -83,8 +86,9 @@ static void every_command_obeys_the_rank_tolerance(UNUSED void **state)
     }
 }
 
-static void every_command_reports_as_it_is_asked_to(UNUSED void **state)
+static void every_command_reports_as_it_is_asked_to(void **state)
 {
+    (void)state;
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     for (int i = 0; i < DAEX_LENGTH(COMMANDS); i++) {
         const char *line = COMMANDS[i].line;
@@ -95,8 +99,9 @@ static void every_command_reports_as_it_is_asked_to(UNUSED void **state)
     }
 }
 
-static void an_option_without_effect_earns_a_warning(UNUSED void **state)
+static void an_option_without_effect_earns_a_warning(void **state)
 {
+    (void)state;
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     assert_contains(run_daex("reduce m.dae --horizon 3").err,
                     "warning: --horizon has no effect without --pod");
@@ -104,8 +109,9 @@ static void an_option_without_effect_earns_a_warning(UNUSED void **state)
 }
 
 /* At a gain of 1e6, v_o = -R C v_in', whose amplitude is 3.3 mV. */
-static void accuracy_is_checked_over_the_horizon_of_the_option(UNUSED void **state)
+static void accuracy_is_checked_over_the_horizon_of_the_option(void **state)
 {
+    (void)state;
     write_file("m.cir", "Differentiator\nV1 in 0 SIN(0 1 16)\nC1 in m 1n\nRf m o 33k\nE1 o 0 0 m "
                         "1e6\nC2 o l 2.2u\nRl l 0 10k\n.tran 1n 200n\n.end\n");
     assert_int_equal(run_daex("simulate m.cir --horizon 0.2 --step 0.004 -o out.csv").status, 0);
@@ -122,8 +128,9 @@ static void accuracy_is_checked_over_the_horizon_of_the_option(UNUSED void **sta
     assert_int_equal(rows, 50);
 }
 
-static void two_paths_to_one_new_file_are_refused(UNUSED void **state)
+static void two_paths_to_one_new_file_are_refused(void **state)
 {
+    (void)state;
     write_file("m.dae", formatted("%s%s", MODEL, TIMES));
     assert_int_equal(run_daex("simulate m.dae -o new.csv --plot ./new.csv").status, 2);
     assert_int_equal(run_daex("verify m.dae --set k=0.5 --trace new.csv --plot ./new.csv").status,

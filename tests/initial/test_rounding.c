@@ -90,8 +90,9 @@ static void assert_range(const char *file, const char *name, double lower, doubl
     assert_near(json_number_value(json_array_get(range, 1)), upper, tolerance);
 }
 
-static void a_current_that_is_zero_anyway_bounds_nothing(UNUSED void **state)
+static void a_current_that_is_zero_anyway_bounds_nothing(void **state)
 {
+    (void)state;
     write_file("m.dae", IDLE_CURRENT);
     assert_range("m.dae", "u", 0, 5);
     assert_range("m.dae", "b", 0, 5);
@@ -100,8 +101,9 @@ static void a_current_that_is_zero_anyway_bounds_nothing(UNUSED void **state)
     assert_contains(verdict.out, "unsafe at t = 0,");
 }
 
-static void an_implied_equality_leaves_the_forbidden_set_whole(UNUSED void **state)
+static void an_implied_equality_leaves_the_forbidden_set_whole(void **state)
 {
+    (void)state;
     write_file("m.dae", IMPLIED_EQUALITY);
     assert_int_equal(run_daex("convert m.dae -o m.xml").status, 0);
     assert_contains(read_file(scratch("m.cfg")), "forbidden = \"x2 >= 3\"\n");
@@ -130,8 +132,9 @@ static void written_ranges(const char *model, daex_bound *range)
     assert_false(empty);
 }
 
-static void implied_equalities_leave_the_written_start_whole(UNUSED void **state)
+static void implied_equalities_leave_the_written_start_whole(void **state)
 {
+    (void)state;
     daex_bound with[WRITTEN_STATES], without[WRITTEN_STATES];
     written_ranges(formatted("%sinitial x3 - x2 = 0\n", REDUNDANT_START), with);
     written_ranges(REDUNDANT_START, without);
@@ -142,8 +145,9 @@ static void implied_equalities_leave_the_written_start_whole(UNUSED void **state
     }
 }
 
-static void an_operating_point_is_exact(UNUSED void **state)
+static void an_operating_point_is_exact(void **state)
 {
+    (void)state;
     write_file("floating.cir", FLOATING_CAPACITOR);
     assert_range("floating.cir", "v_5", 0, 0);
     assert_range("floating.cir", "v_1", 5, 5);
@@ -153,8 +157,9 @@ static void an_operating_point_is_exact(UNUSED void **state)
 }
 
 /* v_7 costs most and is held near 0, so the gain from I1 is far below the largest cost. */
-static void a_small_gain_still_widens_a_range(UNUSED void **state)
+static void a_small_gain_still_widens_a_range(void **state)
 {
+    (void)state;
     write_file("m.cir", "Amplifier on a floating node\nI1 1 0 0\nR8 1 0 1.31e-05\nC10 1 7 "
                         "0.00979\nC11 7 6 0.0264\nE12 6 0 7 0 -57700\nR13 6 0 2.79e-07\n.end\n");
     write_file("m.dae", "load \"m.cir\"\nassume I1 constant\nstart steady\n"
@@ -165,8 +170,9 @@ static void a_small_gain_still_widens_a_range(UNUSED void **state)
 }
 
 /* The leak that sets b is 1e-9 of the conductance that it is added to. */
-static void a_start_with_few_digits_earns_a_warning(UNUSED void **state)
+static void a_start_with_few_digits_earns_a_warning(void **state)
 {
+    (void)state;
     const char *const form = "variable a, b\ninput u\nequation 1e-6*a' = u - (a - "
                              "b)/0.013\nequation 1e-6*b' = (a - b)/0.013 - b/%s\n"
                              "assume u constant\nstart steady\ninitial u in [1e-9, 2e-9]\n";
