@@ -28,6 +28,7 @@ static daex_status solve_linear_part(daex_context *ctx, const daex_dae *dae, dae
 {
     DAEX_AUTO(daex_sparse) pencil = {0};
     DAEX_TRY(daex_sparse_sum(ctx, s->slow, &dae->E, -1, &dae->A, &pencil));
+    daex_lu_clear(&s->lu);
     DAEX_TRY(daex_lu_factor(ctx, &pencil, &s->lu));
     if (!s->lu.regular)
         return DAEX_OK;
