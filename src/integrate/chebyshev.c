@@ -77,14 +77,6 @@ static daex_status advance(daex_context *ctx, daex_propagator *base, double targ
     return DAEX_OK;
 }
 
-static daex_status reset(daex_context *ctx, daex_propagator *base, const double *w, double end)
-{
-    (void)ctx;
-    (void)end;
-    memcpy(base->w, w, ((size_t)base->augmented->exosystem.size + 1) * sizeof *w);
-    return DAEX_OK;
-}
-
 static daex_status variables(daex_context *ctx, daex_propagator *base, double *x)
 {
     (void)ctx;
@@ -127,7 +119,8 @@ static daex_status build_flow(daex_context *ctx, chebyshev *self)
 daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmented, const double *xi,
                                const double *w, daex_propagator **propagator)
 {
-    static const daex_propagator_methods methods = {advance, reset, variables, clear};
+    static const daex_propagator_methods methods = {advance, daex_propagator_copy_signals,
+                                                    variables, clear};
     chebyshev *self = NULL;
     DAEX_TRY(DAEX_NEW(ctx, self, 1));
     self->base = (daex_propagator){&methods, augmented, .method = DAEX_METHOD_SPARSE};
@@ -135,6 +128,6 @@ daex_status daex_chebyshev_new(daex_context *ctx, const daex_augmented *augmente
     DAEX_TRY(DAEX_NEW(ctx, self->z, 3 * ((size_t)augmented->size + 1)));
     self->base.w = self->z + augmented->order;
     memcpy(self->z, xi, (size_t)augmented->order * sizeof *xi);
-    DAEX_TRY(reset(ctx, &self->base, w, INFINITY));
+    DAEX_TRY(daex_propagator_copy_signals(ctx, &self->base, w, INFINITY));
     return build_flow(ctx, self);
 }

@@ -28,14 +28,6 @@ static daex_status advance(daex_context *ctx, daex_propagator *base, double targ
     return DAEX_OK;
 }
 
-static daex_status reset(daex_context *ctx, daex_propagator *base, const double *w, double end)
-{
-    (void)ctx;
-    (void)end;
-    memcpy(base->w, w, ((size_t)base->augmented->exosystem.size + 1) * sizeof *w);
-    return DAEX_OK;
-}
-
 static daex_status variables(daex_context *ctx, daex_propagator *base, double *x)
 {
     const exponential *self = (exponential *)base;
@@ -62,7 +54,8 @@ daex_status daex_exponential_with(daex_context *ctx, const daex_augmented *augme
                                   const daex_dyadic_expm *expm, const double *xi, const double *w,
                                   daex_propagator **propagator)
 {
-    static const daex_propagator_methods methods = {advance, reset, variables, clear};
+    static const daex_propagator_methods methods = {advance, daex_propagator_copy_signals,
+                                                    variables, clear};
     exponential *self = NULL;
     DAEX_TRY(DAEX_NEW(ctx, self, 1));
     *self = (exponential){{&methods, augmented, .method = DAEX_METHOD_EXPONENTIAL}, .expm = expm};
@@ -70,7 +63,7 @@ daex_status daex_exponential_with(daex_context *ctx, const daex_augmented *augme
     DAEX_TRY(DAEX_NEW(ctx, self->z, augmented->size + 1));
     self->base.xi = memcpy(self->z, xi, (size_t)augmented->order * sizeof *xi);
     self->base.w = self->z + augmented->order;
-    DAEX_TRY(reset(ctx, &self->base, w, INFINITY));
+    DAEX_TRY(daex_propagator_copy_signals(ctx, &self->base, w, INFINITY));
     return daex_augmented_feedthrough(ctx, augmented, &self->feedthrough);
 }
 

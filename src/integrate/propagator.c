@@ -24,6 +24,15 @@ void daex_propagator_free_at(daex_propagator **propagator)
     *propagator = NULL;
 }
 
+daex_status daex_propagator_copy_signals(daex_context *ctx, daex_propagator *self, const double *w,
+                                         double end)
+{
+    (void)ctx;
+    (void)end;
+    memcpy(self->w, w, ((size_t)self->augmented->exosystem.size + 1) * sizeof *w);
+    return DAEX_OK;
+}
+
 daex_status daex_propagator_read(daex_context *ctx, daex_propagator *propagator, double *values)
 {
     const daex_augmented *augmented = propagator->augmented;

@@ -42,6 +42,10 @@ struct daex_propagator {
 void daex_propagator_free_at(daex_propagator **propagator);
 #define DAEX_OWNED_PROPAGATOR __attribute__((cleanup(daex_propagator_free_at)))
 
+/* The `reset` of a method that keeps nothing derived from the signals. */
+daex_status daex_propagator_copy_signals(daex_context *ctx, daex_propagator *self, const double *w,
+                                         double end);
+
 /* Sets the symbols that the system knows, and the constant after them: the values of an affine row.
  */
 daex_status daex_propagator_read(daex_context *ctx, daex_propagator *propagator, double *values);
