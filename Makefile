@@ -40,6 +40,9 @@ SUNDIALS_CORE = $(shell $(CC) $(CPPFLAGS) -E -dM -include sundials/sundials_conf
 LIBS = $(shell pkg-config --libs $(MODULES)) -lglpk -lklu -lbtf -lumfpack -lcholmod -lcolamd \
   -lsundials_ida -lsundials_nvecserial -lsundials_sunmatrixsparse -lsundials_sunlinsolklu \
   $(SUNDIALS_CORE) $(OPENMP) -lm
+# The command prefers the OpenBLAS that is built on OpenMP, where the system has it. The other one
+# has threads of its own, which fight with the library's for the cores.
+BLAS_FOLDER = $(wildcard /usr/lib/$(shell $(CC) -print-multiarch)/openblas-openmp)
 
 CLI_SOURCES := $(sort $(wildcard src/cli/*.c))
 LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(sort $(shell find src -name '*.c' -o -name '*.cc')))
@@ -64,7 +67,8 @@ $(BUILD)/libdaex.a: $(LIB_OBJECTS)
 	$(call show,AR,$@)$(AR) rcs $@ $^
 
 $(BUILD)/daex: $(CLI_OBJECTS) $(BUILD)/libdaex.a
-	$(call show,LD,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+	$(call show,LD,$@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) \
+	  $(addprefix -Xlinker -rpath=,$(BLAS_FOLDER)) -o $@
 
 clean:
 	$(call show,RM,$(BUILD))$(RM) -r $(BUILD)

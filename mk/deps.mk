@@ -1,6 +1,6 @@
 # `make deps` installs the Debian packages that are missing; `make deps-dev` adds the linters' ones.
-PACKAGES := gcc g++ pkg-config libxml2-dev liblapacke-dev libopenblas-dev libglpk-dev \
-  libsuitesparse-dev libmatio-dev libjansson-dev libutf8proc-dev libdragonbox-dev \
+PACKAGES := gcc g++ pkg-config libxml2-dev liblapacke-dev libopenblas-dev libopenblas0-openmp \
+  libglpk-dev libsuitesparse-dev libmatio-dev libjansson-dev libutf8proc-dev libdragonbox-dev \
   libfast-float-dev libsundials-dev zlib1g-dev libcmocka-dev libgmp-dev curl ca-certificates
 DEV_PACKAGES := clang clang-format clang-tidy libclang-rt-dev python3-scipy ngspice dpkg-dev
 

@@ -20,7 +20,7 @@ static const size_t BLAS_BUFFER = 129 << 20; /* what OpenBLAS maps for each thre
 static const size_t ROOM_A_CORE = 512 << 20; /* so that threads take under a third of a cap */
 
 static cpu_set_t cores;
-static bool confined, finished;
+static bool confined, started, finished;
 
 static rlim_t soft_limit(int resource)
 {
@@ -47,14 +47,14 @@ static bool threads_start(int core_count)
     pthread_t thread[2 * CPU_SETSIZE];
     pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
     const int wanted = 2 * (core_count - 1);
-    int started = 0;
+    int count = 0;
     pthread_mutex_lock(&gate);
-    while (started < wanted && pthread_create(&thread[started], NULL, pass_gate, &gate) == 0)
-        started++;
+    while (count < wanted && pthread_create(&thread[count], NULL, pass_gate, &gate) == 0)
+        count++;
     pthread_mutex_unlock(&gate);
-    for (int k = 0; k < started; k++)
+    for (int k = 0; k < count; k++)
         pthread_join(thread[k], NULL);
-    return started == wanted;
+    return count == wanted;
 }
 
 static bool asks_for_one_thread(char *const environment[])
@@ -100,6 +100,7 @@ static void check_exit(void)
 
 void cli_guard_resources(void)
 {
+    started = true;
     atexit(check_exit);
     if (!confined)
         return;
@@ -114,12 +115,16 @@ void cli_allow_exit(void)
     finished = true;
 }
 
-/* Stands before OpenBLAS's function of this name, which tries for ever to map a thread's buffer. */
+/* Stands before OpenBLAS's function of this name, which tries for ever to map a thread's buffer.
+ * Built on OpenMP, it also sets buffers aside as it is loaded. It does without them until they are
+ * needed, so a command that does no dense algebra is spared their addresses. */
 DAEX_API void *blas_memory_alloc(int position);
 
 void *blas_memory_alloc(int position)
 {
     static _Thread_local void *(*allocate)(int);
+    if (gettid() == getpid() && !started)
+        return NULL;
     if (!allocate) {
         void *const found = dlsym(RTLD_NEXT, "blas_memory_alloc");
         memcpy(&allocate, &found, sizeof allocate);
