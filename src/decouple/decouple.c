@@ -11,6 +11,7 @@ static const double GOOD_RESIDUAL = 1e-9, FINE_RESIDUAL = 1e-14;
 static const double GOOD_MARGIN = 1e11; /* a thinner pivot may be the first attempt's own fault */
 enum {
     SMALL = 200,
+    SHARED_ENTRIES = 4000, /* from which a thread for each shuffle pays */
     IMPLICIT_ATTEMPTS = 2, /* the later ones form every constraint */
     USUAL_STAGES =
         6 /* the shuffle algorithm goes further only once the pencil is known to be regular */
@@ -68,7 +69,7 @@ static daex_status run_shuffles(daex_context *ctx, daex_decoupled *system, int m
     daex_status status[2];
     for (int side = 0; side < 2; side++)
         noise[side].random.state = daex_random_bits(&factors->noise.random);
-#pragma omp parallel for if (system->dae->E.entries > 2000)
+#pragma omp parallel for if (system->dae->E.entries + system->dae->A.entries > SHARED_ENTRIES)
     for (int side = 0; side < 2; side++) {
         daex_stochastic_pencil pencil = daex_bordered_pencil(system, (daex_side)side);
         pencil.implicit = factors->attempt < IMPLICIT_ATTEMPTS;

@@ -77,7 +77,9 @@ static daex_status next_stage(daex_context *ctx, const daex_shuffle *shuffle,
     DAEX_AUTO(daex_stochastic_matrix) before = s->left;
     s->left = (daex_stochastic_matrix){.values.cols = n};
     s->right.values.cols += excitations;
-    DAEX_TRY(daex_stochastic_reserve(ctx, &s->left, (size_t)before.values.entries));
+    const int added =
+        constraints->values.entries - constraints->values.start[constraints->values.rows - count];
+    DAEX_TRY(daex_stochastic_reserve(ctx, &s->left, (size_t)before.values.entries + (size_t)added));
     for (int i = 0, k = 0; i < n; i++) {
         if (k < count && echelon->dependent[k] == i) {
             const int row = constraints->values.rows - count + k++;
@@ -134,14 +136,16 @@ static daex_status add_constraints(daex_context *ctx, daex_noise *noise,
 
 static daex_status find_kernel(daex_context *ctx, daex_noise *noise,
                                const daex_stochastic_matrix *m, const double *row_unit,
-                               const double *column_unit, int attempt, daex_echelon *echelon)
+                               const double *column_unit, int attempt,
+                               const daex_echelon_factors *earlier, daex_echelon *echelon)
 {
     const int n = m->values.rows;
     DAEX_OWNED double *row = NULL, *column = NULL;
     DAEX_TRY(daex_factors_new(ctx, row_unit, n, &row));
     DAEX_TRY(daex_factors_new(ctx, column_unit, n, &column));
     DAEX_TRY(daex_equilibrate(ctx, &m->values, row, column));
-    const daex_pivoting pivoting = daex_pivoting_for(attempt, column);
+    daex_pivoting pivoting = daex_pivoting_for(attempt, column);
+    pivoting.earlier = attempt == 0 ? earlier : NULL; /* the later ones are for better pivots */
     return daex_echelon_find(ctx, noise, m, &pivoting, echelon);
 }
 
@@ -252,7 +256,7 @@ static daex_status end_implicitly(daex_context *ctx, const daex_noise *noise,
     DAEX_AUTO(daex_echelon) echelon = {0};
     daex_noise own = *noise;
     DAEX_TRY(complete_columns(ctx, s, rate_of, pencil->rate, &next));
-    DAEX_TRY(find_kernel(ctx, &own, &next, s->row_unit, pencil->column, attempt, &echelon));
+    DAEX_TRY(find_kernel(ctx, &own, &next, s->row_unit, pencil->column, attempt, NULL, &echelon));
     if (echelon.rank < n || !daex_echelon_is_clear(&echelon, &own))
         return DAEX_OK;
     DAEX_TRY(decide(ctx, shuffle, rank, echelon.kept, 0));
@@ -270,6 +274,7 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
 {
     const int n = pencil->e->values.rows, excitations = pencil->b ? pencil->b->values.cols : 0;
     DAEX_AUTO(stage) s = {0};
+    DAEX_AUTO(daex_echelon_factors) earlier = {0};
     DAEX_TRY(first_stage(ctx, pencil, excitations, &s));
     shuffle->constraints.values.cols = s.right.values.cols;
     for (;; shuffle->index++) {
@@ -279,7 +284,8 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
             return DAEX_OK;
         DAEX_AUTO(daex_echelon) echelon = {0};
         noise->dropped = 0;
-        DAEX_TRY(find_kernel(ctx, noise, &s.left, s.row_unit, pencil->column, attempt, &echelon));
+        DAEX_TRY(find_kernel(ctx, noise, &s.left, s.row_unit, pencil->column, attempt, &earlier,
+                             &echelon));
         if (!daex_echelon_is_clear(&echelon, noise))
             shuffle->end = DAEX_SHUFFLE_UNCLEAR;
         else if (echelon.rank < n && shuffle->index == most_stages)
@@ -295,6 +301,9 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
         if (echelon.rank == n || shuffle->end != DAEX_SHUFFLE_COMPLETE)
             return DAEX_OK;
         DAEX_TRY(next_stage(ctx, shuffle, &echelon, excitations, &s));
+        daex_echelon_factors_clear(&earlier);
+        earlier = echelon.factors;
+        echelon.factors = (daex_echelon_factors){0};
     }
 }
 

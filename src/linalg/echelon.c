@@ -2,13 +2,15 @@
  * if a good entry is left, it is the next pivot; otherwise the row waits for better ones.
  *
  * On a mesh this fills heavily. So once it has grown dear, LU factors get one chance to show that
- * all the rows that are left are pivots. */
+ * all the rows that are left are pivots. And dear steps are not made twice: a matrix that differs
+ * only in rows that were dependent takes them over. */
 #include "linalg/echelon.h"
 
 #include "base/heap.h"
 #include "base/memory.h"
 #include "base/tolerances.h"
-#include "linalg/accumulator.h"
+
+#include "base/limits.h"
 #include "linalg/balance.h"
 #include "linalg/stochastic_accumulator.h"
 
@@ -17,42 +19,31 @@
 static const double POOREST = 1e-30; /* the quality of the last class of rows */
 /* It has grown dear after this many operations, and as many more for each entry of the matrix. */
 static const double CHEAP_WORK = 2e5, CHEAP_WORK_PER_ENTRY = 5;
+static const double USUAL_REACH = 0.25; /* the share of the earlier steps that a row draws on */
 enum {
     LEAST_MESH = 500 /* rows */
 };
-
-typedef struct step {
-    int row;
-    daex_stochastic pivot;
-} step;
 
 typedef struct elimination {
     const daex_stochastic_matrix *m;
     const daex_pivoting *pivoting;
     daex_noise *noise;
     daex_echelon *result;
+    daex_echelon_factors *f; /* the result's */
 
-    int steps;
-    step *step;
-    daex_stochastic_matrix upper; /* for each step, its reduced row less the pivot */
-    daex_stochastic_matrix
-        lower;      /* for each settled row, the multiples of earlier steps that were added */
-    int *lower_row; /* for each row of m, its row there */
-    int *step_of;   /* for each column, its step + 1, or 0 */
+    int *step_of; /* for each column, its step + 1, or 0 */
     int *column_count;
     daex_stochastic_matrix rest; /* one row: what is left of the row in hand */
     daex_stochastic_accumulator accumulator;
     daex_heap heap;
     int used, *used_column; /* the columns that are not empty, if factors may settle the rest */
-    double allowance;       /* the operations that are left before it is dear */
+    double cheap_work;      /* past this, it is dear */
+    bool factored;          /* whether LU factors have had their chance */
 } elimination;
 
 static void elimination_clear(elimination *e)
 {
-    free(e->step);
-    daex_stochastic_matrix_clear(&e->upper);
-    daex_stochastic_matrix_clear(&e->lower);
-    free(e->lower_row);
+
     free(e->step_of);
     free(e->column_count);
     daex_stochastic_matrix_clear(&e->rest);
@@ -61,8 +52,18 @@ static void elimination_clear(elimination *e)
     free(e->used_column);
 }
 
+void daex_echelon_factors_clear(daex_echelon_factors *factors)
+{
+    free(factors->step);
+    daex_stochastic_matrix_clear(&factors->upper);
+    daex_stochastic_matrix_clear(&factors->lower);
+    free(factors->lower_row);
+    *factors = (daex_echelon_factors){0};
+}
+
 void daex_echelon_clear(daex_echelon *echelon)
 {
+    daex_echelon_factors_clear(&echelon->factors);
     free(echelon->row);
     free(echelon->column);
     free(echelon->dependent);
@@ -70,22 +71,22 @@ void daex_echelon_clear(daex_echelon *echelon)
     *echelon = (daex_echelon){0};
 }
 
-void daex_echelon_accept(daex_echelon *echelon, const daex_stochastic_matrix *m, int row, int p)
+void daex_echelon_accept(daex_echelon *echelon, const daex_echelon_step *step)
 {
-    const double margin = daex_stochastic_margin(&m->entry[p]);
+    const double margin = daex_stochastic_margin(&step->pivot);
     if (!(margin >= echelon->kept) && !isnan(echelon->kept)) {
         echelon->kept = margin;
-        echelon->weakest_row = row;
+        echelon->weakest_row = step->row;
     }
-    echelon->row[echelon->rank] = row;
-    echelon->column[echelon->rank++] = m->values.column[p];
+    echelon->row[echelon->rank] = step->row;
+    echelon->column[echelon->rank++] = step->column;
 }
 
-/* Leaves the multipliers as an open row of e->lower, and the remainder in e->rest. */
+/* Leaves the multipliers as an open row of e->f->lower, and the remainder in e->rest. */
 static daex_status reduce_row(daex_context *ctx, elimination *e, int row)
 {
     daex_stochastic_accumulator *accumulator = &e->accumulator;
-    const int *pivot_column = e->result->column + e->result->rank - e->steps;
+
     daex_stochastic_accumulator_add_row(accumulator, e->m, row, (daex_stochastic){.value = 1});
     for (int seen = 0;;) {
         for (; seen < accumulator->count; seen++)
@@ -95,14 +96,14 @@ static daex_status reduce_row(daex_context *ctx, elimination *e, int row)
             break;
         const int k = daex_heap_pop(&e->heap);
         const daex_stochastic entry =
-            daex_stochastic_accumulator_take(accumulator, e->noise, pivot_column[k]);
+            daex_stochastic_accumulator_take(accumulator, e->noise, e->f->step[k].column);
         if (entry.value == 0)
             continue;
         const daex_stochastic multiple = daex_stochastic_scaled(
-            daex_stochastic_quotient(e->noise, &entry, &e->step[k].pivot), -1);
-        DAEX_TRY(daex_stochastic_push(ctx, &e->lower, k, &multiple));
-        daex_stochastic_accumulator_add_row(accumulator, &e->upper, k, multiple);
-        e->allowance -= daex_sparse_row_size(&e->upper.values, k);
+            daex_stochastic_quotient(e->noise, &entry, &e->f->step[k].pivot), -1);
+        DAEX_TRY(daex_stochastic_push(ctx, &e->f->lower, k, &multiple));
+        daex_stochastic_accumulator_add_row(accumulator, &e->f->upper, k, multiple);
+        e->f->work += daex_sparse_row_size(&e->f->upper.values, k);
     }
     e->rest.values.rows = e->rest.values.entries = 0;
     return daex_stochastic_accumulator_flush(ctx, accumulator, e->noise, &e->rest);
@@ -144,53 +145,132 @@ static double pivot_quality(const elimination *e, int row, int p)
     return margin >= e->noise->clear ? fmax(POOREST, fmin(margin * e->noise->data, shrunk)) : 0;
 }
 
+static void record_step(elimination *e, const daex_echelon_step *step)
+{
+    daex_echelon_accept(e->result, step);
+    e->f->step[e->f->steps++] = *step;
+    e->step_of[step->column] = e->f->steps;
+}
+
 static daex_status add_step(daex_context *ctx, elimination *e, int row, int p)
 {
     const daex_sparse *rest = &e->rest.values;
-    daex_echelon_accept(e->result, &e->rest, row, p);
-    e->step[e->steps++] = (step){row, e->rest.entry[p]};
-    e->step_of[rest->column[p]] = e->steps;
+    record_step(e, &(daex_echelon_step){row, rest->column[p], e->rest.entry[p]});
     for (int q = 0; q < rest->entries; q++)
         if (q != p)
-            DAEX_TRY(daex_stochastic_push(ctx, &e->upper, rest->column[q], &e->rest.entry[q]));
-    return daex_sparse_end_row(ctx, &e->upper.values);
+            DAEX_TRY(daex_stochastic_push(ctx, &e->f->upper, rest->column[q], &e->rest.entry[q]));
+    return daex_sparse_end_row(ctx, &e->f->upper.values);
+}
+
+/* Ends the row of multipliers. */
+static daex_status settle(daex_context *ctx, elimination *e, int row)
+{
+    const daex_sparse *m = &e->m->values;
+    for (int p = m->start[row]; p < m->start[row + 1]; p++)
+        e->column_count[m->column[p]]--;
+    e->f->lower_row[row] = e->f->lower.values.rows;
+    return daex_sparse_end_row(ctx, &e->f->lower.values);
 }
 
 /* Settles the row, and sets *quality to infinity, unless its pivot is below `wanted`. */
 static daex_status try_row(daex_context *ctx, elimination *e, int row, double wanted,
                            double *quality)
 {
-    const daex_sparse *m = &e->m->values;
-    const int before = e->lower.values.entries;
+    const int before = e->f->lower.values.entries;
     DAEX_TRY(reduce_row(ctx, e, row));
     if (e->rest.values.entries > 0) {
         const int p = choose_pivot(e);
         *quality = pivot_quality(e, row, p);
         if (*quality < wanted) {
-            e->lower.values.entries = before;
+            e->f->lower.values.entries = before;
             return DAEX_OK;
         }
         DAEX_TRY(add_step(ctx, e, row, p));
     } else {
-        e->result->dependent[e->lower.values.rows - e->steps] = row;
+        e->result->dependent[e->f->lower.values.rows - e->f->steps] = row;
     }
-    for (int p = m->start[row]; p < m->start[row + 1]; p++)
-        e->column_count[m->column[p]]--;
     *quality = INFINITY;
-    e->lower_row[row] = e->lower.values.rows;
-    return daex_sparse_end_row(ctx, &e->lower.values);
+    return settle(ctx, e, row);
+}
+
+/* Numbers the earlier steps that still stand, and gives the others -1: those whose row now owns a
+ * column, and those that drew on such a step. Returns how many stand. */
+static int renumber_steps(const daex_echelon_factors *earlier, const bool *open, int *number)
+{
+    const daex_sparse *lower = &earlier->lower.values;
+    int count = 0;
+    for (int k = 0; k < earlier->steps; k++) {
+        const int row = earlier->step[k].row, own = earlier->lower_row[row];
+        bool stands = open[row];
+        for (int p = lower->start[own]; p < lower->start[own + 1]; p++)
+            stands &= number[lower->column[p]] >= 0;
+        number[k] = stands ? count++ : -1;
+    }
+    return count;
+}
+
+static daex_status repeat_step(daex_context *ctx, elimination *e, int k, const int *number)
+{
+    const daex_echelon_factors *earlier = e->pivoting->earlier;
+    const daex_echelon_step *step = &earlier->step[k];
+    const daex_sparse *lower = &earlier->lower.values;
+    const int own = earlier->lower_row[step->row];
+    for (int p = lower->start[own]; p < lower->start[own + 1]; p++)
+        DAEX_TRY(daex_stochastic_push(ctx, &e->f->lower, number[lower->column[p]],
+                                      &earlier->lower.entry[p]));
+    DAEX_TRY(daex_stochastic_add_row(ctx, &e->f->upper, &earlier->upper, k, 0, 1));
+    record_step(e, step);
+    return settle(ctx, e, step->row);
+}
+
+/* With room for the rows that are left. */
+static daex_status reserve_like(daex_context *ctx, const daex_stochastic_matrix *earlier,
+                                daex_stochastic_matrix *factor)
+{
+    const double entries = (1 + USUAL_REACH) * earlier->values.entries;
+    return daex_stochastic_reserve(ctx, factor, (size_t)fmin(entries, DAEX_MAX_ENTRIES));
+}
+
+/* Takes over the earlier steps, and removes their rows from the `waiting` ones in `order`. Each row
+ * that is left may draw on many of those steps, so this pays only if few are left. */
+static daex_status take_over(daex_context *ctx, elimination *e, int *order, int *waiting)
+{
+    const daex_echelon_factors *earlier = e->pivoting->earlier;
+    DAEX_OWNED bool *open = NULL;
+    DAEX_OWNED int *number = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, open, e->m->values.rows));
+    DAEX_TRY(DAEX_NEW(ctx, number, earlier->steps));
+    for (int k = 0; k < *waiting; k++)
+        open[order[k]] = true;
+    const int left = *waiting - renumber_steps(earlier, open, number);
+    if (USUAL_REACH * left * earlier->upper.values.entries > earlier->work)
+        return DAEX_OK;
+    DAEX_TRY(reserve_like(ctx, &earlier->upper, &e->f->upper));
+    DAEX_TRY(reserve_like(ctx, &earlier->lower, &e->f->lower));
+    for (int k = 0; k < earlier->steps; k++)
+        if (number[k] >= 0) {
+            open[earlier->step[k].row] = false;
+            DAEX_TRY(repeat_step(ctx, e, k, number));
+        }
+    for (int k = 0, kept = 0; kept < left; k++)
+        if (open[order[k]])
+            order[kept++] = order[k];
+    *waiting = left;
+    e->f->work = earlier->work;
+    e->cheap_work += (1 + USUAL_REACH) * earlier->work;
+    return DAEX_OK;
 }
 
 /* Whether the rows that have not been found dependent are as many as the columns in use. */
 static bool is_square(const elimination *e)
 {
-    return e->m->values.rows - (e->lower.values.rows - e->steps) == e->used;
+    return e->m->values.rows - (e->f->lower.values.rows - e->f->steps) == e->used;
 }
 
 static daex_status list_independent(daex_context *ctx, const elimination *e, int **rows)
 {
     DAEX_TRY(DAEX_NEW(ctx, *rows, e->m->values.rows));
-    for (int k = 0; k < e->lower.values.rows - e->steps; k++)
+    for (int k = 0; k < e->f->lower.values.rows - e->f->steps; k++)
         (*rows)[e->result->dependent[k]] = -1;
     for (int i = 0, k = 0; i < e->m->values.rows; i++)
         if ((*rows)[i] == 0)
@@ -204,7 +284,7 @@ static daex_status settle_by_factors(daex_context *ctx, elimination *e, bool *se
     DAEX_OWNED int *rows = NULL, *place = NULL;
     DAEX_OWNED double *weight = NULL;
     const int count = e->used, *columns = e->used_column;
-    e->allowance = INFINITY;
+    e->factored = true;
     DAEX_TRY(list_independent(ctx, e, &rows));
     DAEX_AUTO(daex_stochastic_matrix) square = {.values.cols = count};
     DAEX_TRY(DAEX_NEW(ctx, place, e->m->values.cols));
@@ -238,6 +318,8 @@ static daex_status eliminate(daex_context *ctx, elimination *e)
     DAEX_TRY(
         daex_echelon_order(ctx, e->noise, e->m, e->pivoting, e->result, order, e->column_count));
     int waiting = rows - e->result->rank;
+    if (e->pivoting->earlier && e->pivoting->earlier->steps > 0)
+        DAEX_TRY(take_over(ctx, e, order, &waiting));
     for (double wanted = 1; waiting > 0;) {
         wanted = wanted > POOREST ? wanted / e->pivoting->patience : 0;
         const int count = waiting;
@@ -251,64 +333,10 @@ static daex_status eliminate(daex_context *ctx, elimination *e)
             if (quality[row] != INFINITY)
                 order[waiting++] = row;
             bool settled = false;
-            if (e->allowance < 0 && e->used >= LEAST_MESH && is_square(e))
+            if (e->f->work > e->cheap_work && !e->factored && e->used >= LEAST_MESH && is_square(e))
                 DAEX_TRY(settle_by_factors(ctx, e, &settled));
             if (settled)
                 return DAEX_OK;
-        }
-    }
-    return DAEX_OK;
-}
-
-/* Traces a dependent row's multipliers back, from the last step to the first, to rows of m. */
-static daex_status trace_back(daex_context *ctx, elimination *e, int row,
-                              daex_stochastic_matrix *out)
-{
-    daex_stochastic_accumulator *accumulator = &e->accumulator;
-    daex_stochastic weight = {.value = 1};
-    for (int seen = 0;;) {
-        if (weight.value != 0) {
-            DAEX_TRY(daex_stochastic_push(ctx, out, row, &weight));
-            daex_stochastic_accumulator_add_row(accumulator, &e->lower, e->lower_row[row], weight);
-        }
-        for (; seen < accumulator->count; seen++)
-            daex_heap_push(&e->heap, -accumulator->touched[seen]);
-        if (e->heap.count == 0)
-            break;
-        const int k = -daex_heap_pop(&e->heap);
-        row = e->step[k].row;
-        weight = daex_stochastic_accumulator_take(accumulator, e->noise, k);
-    }
-    accumulator->count = 0;
-    return daex_sparse_end_row(ctx, &out->values);
-}
-
-static daex_status find_kernel(daex_context *ctx, elimination *e)
-{
-    const int rows = e->m->values.rows, nullity = rows - e->result->rank;
-    DAEX_AUTO(daex_stochastic_matrix) unsorted = {.values.cols = rows}, transposed = {0};
-    daex_sort_indices(e->result->dependent, nullity);
-    for (int k = 0; k < nullity; k++)
-        DAEX_TRY(trace_back(ctx, e, e->result->dependent[k], &unsorted));
-    DAEX_TRY(daex_stochastic_transpose(ctx, &unsorted, &transposed));
-    return daex_stochastic_transpose(ctx, &transposed, &e->result->kernel);
-}
-
-/* A small defect proves that a change of that share in each entry makes the kernel exact (Oettli
- * and Prager). Growth in the elimination, which can drown a pivot in noise, shows up here. */
-static daex_status measure_defect(daex_context *ctx, const daex_sparse *m, daex_echelon *echelon)
-{
-    const daex_sparse *kernel = &echelon->kernel.values;
-    DAEX_AUTO(daex_accumulator) row = {0};
-    DAEX_TRY(daex_accumulator_init(ctx, &row, m->cols));
-    for (int i = 0; i < kernel->rows; i++) {
-        for (int p = kernel->start[i]; p < kernel->start[i + 1]; p++)
-            daex_accumulator_add_row(&row, m, kernel->column[p], kernel->value[p]);
-        for (; row.count > 0; row.count--) {
-            const int j = row.touched[row.count - 1];
-            const double share = fabs(row.sum[j]) / (row.size[j] + 0x1p-800);
-            echelon->defect = isnan(share) ? INFINITY : fmax(echelon->defect, share);
-            row.sum[j] = row.size[j] = 0;
         }
     }
     return DAEX_OK;
@@ -320,12 +348,13 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_s
     const int rows = m->values.rows, cols = m->values.cols;
     DAEX_AUTO(elimination) e = {.m = m, .pivoting = pivoting, .noise = noise, .result = echelon};
     echelon->kept = INFINITY;
-    e.allowance = CHEAP_WORK + CHEAP_WORK_PER_ENTRY * m->values.entries;
+    e.f = &echelon->factors;
+    const double cheap_work = e.cheap_work = CHEAP_WORK + CHEAP_WORK_PER_ENTRY * m->values.entries;
     DAEX_TRY(DAEX_NEW(ctx, echelon->row, rows));
     DAEX_TRY(DAEX_NEW(ctx, echelon->column, rows));
     DAEX_TRY(DAEX_NEW(ctx, echelon->dependent, rows));
-    DAEX_TRY(DAEX_NEW(ctx, e.step, rows));
-    DAEX_TRY(DAEX_NEW(ctx, e.lower_row, rows));
+    DAEX_TRY(DAEX_NEW(ctx, e.f->step, rows));
+    DAEX_TRY(DAEX_NEW(ctx, e.f->lower_row, rows));
     DAEX_TRY(DAEX_NEW(ctx, e.heap.item, rows));
     DAEX_TRY(DAEX_NEW(ctx, e.step_of, cols));
     DAEX_TRY(DAEX_NEW(ctx, e.column_count, cols));
@@ -333,8 +362,10 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_s
     if (rows >= LEAST_MESH && !pivoting->selecting)
         DAEX_TRY(daex_sparse_used_columns(ctx, &m->values, &e.used_column, &e.used));
     DAEX_TRY(eliminate(ctx, &e));
-    DAEX_TRY(find_kernel(ctx, &e));
-    return measure_defect(ctx, &m->values, echelon);
+    DAEX_TRY(daex_echelon_trace_kernel(ctx, noise, &m->values, echelon));
+    if (e.f->work <= cheap_work || e.factored)
+        daex_echelon_factors_clear(e.f);
+    return DAEX_OK;
 }
 
 bool daex_echelon_is_clear(const daex_echelon *echelon, const daex_noise *noise)

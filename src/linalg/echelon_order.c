@@ -50,7 +50,7 @@ static void take_lone_columns(pattern *s, const daex_noise *noise, const daex_st
             (pivoting->selecting &&
              size < pivoting->threshold * daex_row_peak(rows, i, pivoting->weight)))
             continue;
-        daex_echelon_accept(echelon, m, i, p);
+        daex_echelon_accept(echelon, &(daex_echelon_step){i, j, m->entry[p]});
         s->row_gone[i] = true;
         for (int q = rows->start[i]; q < rows->start[i + 1]; q++)
             if (--count[rows->column[q]] == 1)

@@ -187,6 +187,69 @@ static void empty_and_zero_matrices_have_the_identity_as_kernel(UNUSED void **st
     }
 }
 
+/* Two rows of a dense block are sums of others. Beside the block, the rows (1 1 0), (0 1 1)
+ * and (1 2 1) take steps at first, but own their columns once the last is replaced. */
+enum {
+    DENSE = 160,
+    WHOLE = DENSE + 3
+};
+
+static daex_sparse as_sparse(double a[WHOLE][WHOLE])
+{
+    daex_sparse m = {.cols = WHOLE};
+    for (int i = 0; i < WHOLE; i++) {
+        for (int j = 0; j < WHOLE; j++)
+            assert_ok(daex_sparse_push(test_context(), &m, j, a[i][j]));
+        assert_ok(daex_sparse_end_row(test_context(), &m));
+    }
+    return m;
+}
+
+static void dear_steps_are_taken_over(UNUSED void **state)
+{
+    static double a[WHOLE][WHOLE], weight[WHOLE];
+    daex_random random = {1};
+    for (int j = 0; j < WHOLE; j++) {
+        weight[j] = 1;
+        for (int i = 2; i < DENSE && j < DENSE; i++)
+            a[i][j] = 1 + daex_random_below(&random, 3) + (i == j ? 4 * DENSE : 0);
+        a[0][j] = a[2][j] + a[3][j];
+        a[1][j] = a[4][j] + a[5][j];
+    }
+    static const double beside[3][3] = {{1, 1, 0}, {0, 1, 1}, {1, 2, 1}};
+    for (int i = 0; i < 3; i++)
+        memcpy(&a[DENSE + i][DENSE], beside[i], sizeof beside[i]);
+    daex_noise noise = daex_noise_usual(1);
+    daex_pivoting pivoting = daex_pivoting_for(0, weight);
+    DAEX_AUTO(daex_sparse) before = as_sparse(a);
+    DAEX_AUTO(daex_echelon) first = eliminate(&before, pivoting, &noise);
+    require(first.rank == WHOLE - 3);
+
+    /* The dependent rows give way to row 10 - 3 row 11, and to two that are independent. */
+    const int *dependent = first.dependent;
+    for (int j = 0; j < WHOLE; j++) {
+        a[dependent[0]][j] = a[10][j] - 3 * a[11][j];
+        a[dependent[1]][j] = j == 0;
+        a[dependent[2]][j] = j == DENSE;
+    }
+    pivoting.earlier = &first.factors;
+    DAEX_AUTO(daex_sparse) after = as_sparse(a);
+    DAEX_AUTO(daex_echelon) second = eliminate(&after, pivoting, &noise);
+    assert_true(daex_echelon_is_clear(&second, &noise));
+    assert_int_equal(second.rank, WHOLE - 1);
+    assert_int_equal(second.kernel.values.entries, 3);
+    assert_near(daex_sparse_at(&second.kernel.values, 0, dependent[0]), 1, 0);
+    assert_near(daex_sparse_at(&second.kernel.values, 0, 10), -1, 1e-12);
+    assert_near(daex_sparse_at(&second.kernel.values, 0, 11), 3, 1e-12);
+    assert_true(second.factors.work > first.factors.work);
+    assert_true(second.factors.work < 1.1 * first.factors.work);
+    int same = 0; /* a pivot that was found again would have other samples of its error */
+    for (int k = 0; k < first.factors.steps; k++)
+        for (int l = 0; l < second.factors.steps; l++)
+            same += first.factors.step[k].pivot.error[0] == second.factors.step[l].pivot.error[0];
+    assert_int_equal(same, DENSE - 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -194,6 +257,7 @@ int main(void)
         cmocka_unit_test(every_attempt_finds_the_same_rank),
         cmocka_unit_test(a_cancelled_pivot_is_kept_unclear_or_dropped),
         cmocka_unit_test(empty_and_zero_matrices_have_the_identity_as_kernel),
+        cmocka_unit_test(dear_steps_are_taken_over),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
