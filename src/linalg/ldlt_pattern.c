@@ -1,4 +1,5 @@
 /* The order of the pivots and the supernodes of L, both by CHOLMOD. */
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "linalg/ldlt.h"
 #include "linalg/pivot_growth.h"
@@ -10,13 +11,6 @@ typedef struct analysis {
     cholmod_common common;
     cholmod_factor *factor;
 } analysis;
-
-typedef enum pivot_state {
-    UNSEEN,
-    WAITING,
-    TAKEN,
-    SPENT
-} pivot_state;
 
 static void analysis_clear(analysis *a)
 {
@@ -31,40 +25,53 @@ void daex_ldlt_pattern_clear(daex_ldlt_pattern *pattern)
     *pattern = (daex_ldlt_pattern){0};
 }
 
-static int find_neighbour(const daex_sparse *m, int i, const pivot_state *state, pivot_state wanted)
+/* Lets pivot i fill a zero beside it, and returns that zero's node; 0 if it fills none. A pivot
+ * adds a matrix of rank 1. So it joins two groups of zeros, or its only zero to the ground, which
+ * is node 0. Within one group it adds nothing: the columns of a cycle of +1 and -1 are dependent.
+ */
+static int fill_zero(const daex_sparse *m, int i, const int *node, daex_disjoint_sets *groups)
 {
-    for (int p = m->start[i]; p < m->start[i + 1]; p++)
-        if (state[m->column[p]] == wanted)
-            return m->column[p];
-    return -1;
+    int earliest = -1, next = -1, zeros = 0;
+    for (int p = m->start[i]; p < m->start[i + 1]; p++) {
+        if (node[m->column[p]] == 0)
+            continue;
+        const int group = daex_disjoint_sets_find(groups, node[m->column[p]]);
+        zeros++;
+        next = group > earliest ? earliest : group < earliest && group > next ? group : next;
+        earliest = group > earliest ? group : earliest;
+    }
+    next = zeros == 1 ? 0 : next;
+    return next >= 0 && daex_disjoint_sets_join(groups, earliest, next) ? earliest : 0;
 }
 
-/* A zero on the diagonal, as a voltage source has, fills in once a neighbour has been a pivot. Each
- * pivot adds a matrix of rank 1, and so is spent on one such zero. Rewrites the order in place. */
+/* A zero on the diagonal, as a voltage source or a pressure has, must fill in before it is a pivot.
+ * The last zero of each group has not, and waits. Their nodes count down in the order, so that this
+ * one names its group. Rewrites the order in place. */
 static daex_status postpone_zeros(daex_context *ctx, const daex_sparse *m, int *order)
 {
-    DAEX_OWNED pivot_state *state = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, state, m->rows));
-    int count = 0;
-    for (int k = 0; k < m->rows; k++) {
-        int i = order[k];
-        if (daex_sparse_position(m, i, i) < 0) {
-            const int filler = find_neighbour(m, i, state, TAKEN);
-            state[i] = WAITING;
-            if (filler < 0)
-                continue;
-            state[filler] = SPENT;
-        }
-        while (i >= 0) {
-            const int released = find_neighbour(m, i, state, WAITING);
-            order[count++] = i;
-            state[i] = released < 0 ? TAKEN : SPENT;
-            i = released;
-        }
+    const int size = m->rows;
+    DAEX_OWNED int *node = NULL, *row_of = NULL;
+    DAEX_AUTO(daex_disjoint_sets) groups = {0};
+    DAEX_TRY(DAEX_NEW(ctx, node, size));
+    DAEX_TRY(DAEX_NEW(ctx, row_of, (size_t)size + 1));
+    DAEX_TRY(daex_disjoint_sets_init(ctx, size + 1, &groups));
+    for (int k = 0; k < size; k++) {
+        row_of[size - k] = order[k];
+        node[order[k]] = daex_sparse_position(m, order[k], order[k]) < 0 ? size - k : 0;
     }
-    for (int i = 0; i < m->rows; i++)
-        if (state[i] == WAITING)
-            order[count++] = i;
+    int count = 0;
+    for (int turn = size; turn > 0; turn--) {
+        if (node[row_of[turn]] && daex_disjoint_sets_find(&groups, turn) == turn)
+            continue;
+        int pivot = turn;
+        do {
+            order[count++] = row_of[pivot];
+            pivot = fill_zero(m, row_of[pivot], node, &groups);
+        } while (pivot > turn);
+    }
+    for (int turn = size; turn > 0; turn--)
+        if (node[row_of[turn]] && daex_disjoint_sets_find(&groups, turn) == turn)
+            order[count++] = row_of[turn];
     return DAEX_OK;
 }
 

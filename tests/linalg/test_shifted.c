@@ -139,6 +139,51 @@ static void growth_is_measured(void **state)
     }
 }
 
+/* [L G; G^T 0] for the velocities on the edges of a random graph, and the pressures at its nodes
+ * but the first. Some leading block of it is singular if a pressure is taken to be filled by an
+ * edge that closes a cycle. */
+static daex_sparse random_flow(daex_random *random, int nodes, int edges)
+{
+    DAEX_AUTO(network) n = {0};
+    daex_sparse m = {0};
+    for (int k = 0; k < edges; k++) {
+        const int from = k + 1 < nodes ? k + 1 : 1 + daex_random_below(random, nodes - 1);
+        const int ends[] = {from, daex_random_below(random, from)};
+        for (int end = 0; end < 2 && ends[end] > 0; end++) {
+            stamp(&n.a, k, edges + ends[end] - 1, end ? 1 : -1);
+            stamp(&n.a, edges + ends[end] - 1, k, end ? 1 : -1);
+        }
+        stamp(&n.a, k, k, 1);
+        for (int ahead = 1; ahead <= 2; ahead++) {
+            stamp(&n.a, k, (k + ahead) % edges, -0.125);
+            stamp(&n.a, (k + ahead) % edges, k, -0.125);
+        }
+    }
+    assert_ok(
+        daex_sparse_from_triplets(test_context(), &n.a, edges + nodes - 1, edges + nodes - 1, &m));
+    return m;
+}
+
+static void every_pressure_has_filled_in_when_it_is_a_pivot(void **state)
+{
+    (void)state;
+    daex_context *ctx = test_context();
+    daex_random random = {1};
+    for (int trial = 0; trial < 500; trial++) {
+        const int nodes = 4 + trial % 37;
+        DAEX_AUTO(daex_sparse) m = random_flow(&random, nodes, nodes + 1 + trial % 29);
+        DAEX_AUTO(daex_ldlt_pattern) pattern = {0};
+        DAEX_AUTO(daex_ldlt) ldlt = {0};
+        DAEX_OWNED double complex *value = NULL;
+        assert_ok(DAEX_NEW(ctx, value, m.entries));
+        for (int p = 0; p < m.entries; p++)
+            value[p] = m.value[p];
+        assert_ok(daex_ldlt_analyse(ctx, &m, &pattern));
+        assert_ok(daex_ldlt_init(ctx, &pattern, &ldlt));
+        assert_true(daex_ldlt_factor(&m, value, &ldlt) < 1e4);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -146,6 +191,7 @@ int main(void)
         cmocka_unit_test(the_least_asymmetry_takes_an_LU),
         cmocka_unit_test(factors_that_grow_are_replaced),
         cmocka_unit_test(growth_is_measured),
+        cmocka_unit_test(every_pressure_has_filled_in_when_it_is_a_pivot),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
