@@ -123,6 +123,21 @@ static daex_ordering choose_ordering(const daex_sparse *columns)
     return weak <= columns->rows / 100 ? DAEX_ORDER_AMD : DAEX_ORDER_COLAMD;
 }
 
+/* Only AMD's order comes with an estimate of the work. UMFPACK takes just the blocks from it. */
+static daex_status analyse(daex_context *ctx, const daex_sparse *columns, daex_klu *analysis,
+                           bool *frontal)
+{
+    const daex_ordering ordering = choose_ordering(columns);
+    const daex_ordering first = columns->rows >= DAEX_LARGE_BLOCK ? DAEX_ORDER_AMD : ordering;
+    daex_klu_analyse(columns, first, analysis);
+    *frontal = analysis->symbolic && daex_has_fronts(analysis->symbolic);
+    if (first != ordering && !*frontal) {
+        daex_klu_clear(analysis);
+        daex_klu_analyse(columns, ordering, analysis);
+    }
+    return daex_klu_admit(ctx, analysis, columns->rows);
+}
+
 static daex_status factor_by_klu(daex_context *ctx, const daex_sparse *columns,
                                  klu_symbolic *analysis, daex_block_lu *out, bool *regular)
 {
@@ -155,9 +170,8 @@ static daex_status factor(daex_context *ctx, daex_lu *lu)
     const daex_sparse *columns = &lu->factors->matrix[DAEX_TRANSPOSED];
     DAEX_AUTO(daex_klu) analysis = {0};
     DAEX_AUTO(daex_block_lu) blocks = {0};
-    daex_klu_analyse(columns, choose_ordering(columns), &analysis);
-    DAEX_TRY(daex_klu_admit(ctx, &analysis, lu->size));
-    const bool frontal = daex_has_fronts(columns, analysis.symbolic);
+    bool frontal;
+    DAEX_TRY(analyse(ctx, columns, &analysis, &frontal));
     bool regular = true;
     double growth = 0;
     if (frontal)
@@ -239,6 +253,19 @@ void daex_lu_solve(const daex_lu *lu, daex_side side, double *x, double *work)
     multiply(lu->size, lu->factors->scale[daex_other_side(side)], x, x);
 }
 
+/* An entry that should be zero never settles against its own size. So in a large system, where a
+ * step is dear, the largest entry sets the measure. */
+static bool is_settled(int size, const double *x, const double *change)
+{
+    double peak = 0;
+    for (int i = 0; i < size && size > DAEX_SMALL_SYSTEM; i++)
+        peak = fabs(x[i]) > peak ? fabs(x[i]) : peak;
+    bool settled = true;
+    for (int i = 0; i < size; i++)
+        settled &= fabs(change[i]) <= DAEX_REFINED_CHANGE * fabs(x[i]) + DAEX_INSIGNIFICANT * peak;
+    return settled;
+}
+
 void daex_lu_solve_refined(const daex_lu *lu, daex_side side, double *x, double *work)
 {
     const int size = lu->size;
@@ -257,12 +284,9 @@ void daex_lu_solve_refined(const daex_lu *lu, daex_side side, double *x, double 
             residual[i] = (double)sum;
         }
         solve_scaled(lu, side, residual, change);
-        bool settled = true;
-        for (int i = 0; i < size; i++) {
+        for (int i = 0; i < size; i++)
             x[i] += change[i];
-            settled &= fabs(change[i]) <= DAEX_REFINED_CHANGE * fabs(x[i]);
-        }
-        if (settled)
+        if (is_settled(size, x, change))
             break;
     }
     multiply(size, lu->factors->scale[daex_other_side(side)], x, x);

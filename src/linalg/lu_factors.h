@@ -8,6 +8,10 @@
 
 #include "linalg/lu.h"
 
+enum {
+    DAEX_SMALL_SYSTEM = 400 /* unknowns; up to here, solutions get more steps of refinement */
+};
+
 /* The arrays of two are indexed by daex_side. */
 struct daex_lu_factors {
     daex_sparse matrix[2]; /* scaled */

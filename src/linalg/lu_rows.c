@@ -12,8 +12,7 @@
 #include <string.h>
 
 enum {
-    LANES = 16,
-    SMALL = 400 /* up to this size a solution is refined three times; beyond, once */
+    LANES = 16
 };
 static const double TINY = 0x1p-960; /* keeps subnormal numbers, which are slow, out */
 
@@ -220,7 +219,7 @@ daex_status daex_lu_solve_rows(daex_context *ctx, const daex_lu *lu, daex_side s
     DAEX_TRY(block_init(ctx, &s.x, lu->size));
     DAEX_TRY(DAEX_NEW(ctx, s.order, 2 * (size_t)lu->size));
     out->cols = lu->size;
-    const int refinements = lu->size <= SMALL ? 3 : 1;
+    const int refinements = lu->size <= DAEX_SMALL_SYSTEM ? 3 : 1;
     for (int first = 0; first < vectors->rows; first += LANES) {
         const int count = vectors->rows - first < LANES ? vectors->rows - first : LANES;
         for (int l = 0; l < count; l++)

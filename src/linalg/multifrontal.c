@@ -11,7 +11,7 @@
 #include <umfpack.h>
 
 enum {
-    LARGE_BLOCK = 500,
+
     SOLVE_WORK = 4, /* doubles for each unknown that a complex solve needs */
 };
 /* Operations in all, and for each entry of the factors, from which UMFPACK is the faster. */
@@ -20,16 +20,10 @@ static const double PIVOT_THRESHOLD =
     0.3; /* off the diagonal; with less, growth adds up over a mesh */
 static const double MOSTLY = 0.8, FEW_ZEROS = 0.01; /* shares of the entries or the diagonal */
 
-bool daex_has_fronts(const daex_sparse *columns, const klu_symbolic *analysis)
+bool daex_has_fronts(const klu_symbolic *analysis)
 {
-    if (analysis->maxblock < LARGE_BLOCK || analysis->structural_rank < analysis->n)
-        return false;
-    DAEX_AUTO(daex_klu) estimate = {0};
-    if (analysis->ordering != DAEX_ORDER_AMD) { /* the only order that comes with an estimate */
-        daex_klu_analyse(columns, DAEX_ORDER_AMD, &estimate);
-        analysis = estimate.symbolic;
-    }
-    return analysis && analysis->est_flops > MANY_OPERATIONS &&
+    return analysis->maxblock >= DAEX_LARGE_BLOCK && analysis->structural_rank == analysis->n &&
+           analysis->est_flops > MANY_OPERATIONS &&
            analysis->est_flops > DENSE_FRONTS * (analysis->lnz + analysis->unz);
 }
 
@@ -89,7 +83,7 @@ static void merge_blocks(const klu_symbolic *analysis, daex_block_lu *out)
 {
     bool after_large = true;
     for (int b = 0; b < analysis->nblocks; b++) {
-        const bool large = analysis->R[b + 1] - analysis->R[b] >= LARGE_BLOCK;
+        const bool large = analysis->R[b + 1] - analysis->R[b] >= DAEX_LARGE_BLOCK;
         if (large || after_large)
             out->first[out->blocks++] = analysis->R[b];
         after_large = large;

@@ -8,8 +8,12 @@
 #include "linalg/lu_factors.h"
 #include "linalg/pivot_growth.h"
 
-/* Whether the factors have such fronts. `columns` is the pattern that was analysed. */
-bool daex_has_fronts(const daex_sparse *columns, const klu_symbolic *analysis);
+enum {
+    DAEX_LARGE_BLOCK = 500 /* rows; a smaller block is left to KLU */
+};
+
+/* Whether the factors have such fronts, by an analysis in AMD's order. */
+bool daex_has_fronts(const klu_symbolic *analysis);
 
 /* Factors each large block of the analysis, and each run of small ones. *growth is the largest
  * entry of U, for a matrix that is equilibrated. *regular is false after a zero pivot. */

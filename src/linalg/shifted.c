@@ -130,7 +130,7 @@ daex_status daex_pencil_init(daex_context *ctx, const daex_sparse *e, const daex
     daex_klu *klu = &pencil->analysis->klu;
     daex_klu_analyse(&pencil->columns, DAEX_ORDER_AMD, klu);
     DAEX_TRY(daex_klu_admit(ctx, klu, a->rows));
-    pencil->analysis->mesh = daex_has_fronts(&pencil->columns, klu->symbolic);
+    pencil->analysis->mesh = daex_has_fronts(klu->symbolic);
     return pencil->analysis->mesh ? find_signs(ctx, pencil) : DAEX_OK;
 }
 
