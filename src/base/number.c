@@ -11,22 +11,36 @@ enum {
     LONGEST_FORTRAN = 100
 };
 
-/* Writes the digits so that they end just before `end`, and returns where they start. */
-static char *put_digits(char *end, uint64_t digits)
+/* Writes two digits. */
+static void put_pair(char *out, uint32_t pair)
 {
     static const char pairs[] = "00010203040506070809101112131415161718192021222324"
                                 "25262728293031323334353637383940414243444546474849"
                                 "50515253545556575859606162636465666768697071727374"
                                 "75767778798081828384858687888990919293949596979899";
-    for (; digits >= 10000; digits /= 10000) {
-        const size_t four = digits % 10000;
-        end -= 4;
-        memcpy(end, pairs + 2 * (four / 100), 2);
-        memcpy(end + 2, pairs + 2 * (four % 100), 2);
-    }
-    for (; digits; digits /= 10)
-        *--end = (char)('0' + digits % 10);
-    return end;
+    memcpy(out, pairs + 2 * (size_t)pair, 2);
+}
+
+static void put_eight(char *out, uint32_t digits)
+{
+    const uint32_t high = digits / 10000, low = digits % 10000;
+    put_pair(out, high / 100);
+    put_pair(out + 2, high % 100);
+    put_pair(out + 4, low / 100);
+    put_pair(out + 6, low % 100);
+}
+
+/* Writes MOST_DIGITS digits, and returns the first that is not 0. There must be one. */
+static char *put_digits(char *out, uint64_t digits)
+{
+    const uint64_t eight = 100000000, high = digits / eight;
+    out[0] = (char)('0' + high / eight);
+    put_eight(out + 1, (uint32_t)(high % eight));
+    put_eight(out + 9, (uint32_t)(digits % eight));
+    out += *out == '0'; /* which is as likely as not, and so is better no branch */
+    while (*out == '0')
+        out++;
+    return out;
 }
 
 static char *put_exponent(char *out, int exponent)
@@ -36,8 +50,11 @@ static char *put_exponent(char *out, int exponent)
         *out++ = '-';
         exponent = -exponent;
     }
-    out += 1 + (exponent >= 10) + (exponent >= 100);
-    put_digits(out, (uint64_t)exponent);
+    if (exponent >= 100)
+        *out++ = (char)('0' + exponent / 100);
+    if (exponent >= 10)
+        *out++ = (char)('0' + exponent / 10 % 10);
+    *out++ = (char)('0' + exponent % 10);
     return out;
 }
 
@@ -52,7 +69,7 @@ size_t daex_number_print(char text[DAEX_NUMBER_SIZE], double value)
     char buffer[2 * MOST_DIGITS];
     memset(buffer, '0', sizeof buffer);
     int exponent;
-    const char *digits = put_digits(buffer + MOST_DIGITS, daex_decimal_digits(value, &exponent));
+    const char *digits = put_digits(buffer, daex_decimal_digits(value, &exponent));
     const int count = (int)(buffer + MOST_DIGITS - digits);
     const int point = count + exponent; /* digits before the decimal point */
     const bool scientific = point < -3 || (exponent >= 0 && point > 9);

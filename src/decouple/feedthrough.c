@@ -50,19 +50,11 @@ static daex_status right_sides(daex_context *ctx, const daex_decoupled *system, 
     return daex_stochastic_append(ctx, out, &columns, system->size, -1);
 }
 
-static int count_used_rows(const daex_sparse *m)
-{
-    int count = 0;
-    for (int i = 0; i < m->rows; i++)
-        count += daex_sparse_row_size(m, i) > 0;
-    return count;
-}
-
 /* About how many entries the solutions have in x. With few right sides, it is a bound. */
 static daex_status estimate(daex_context *ctx, const daex_decoupled *system,
                             const daex_sparse *right, double enough, double *entries)
 {
-    const int used = count_used_rows(right);
+    const int used = daex_sparse_used_rows(right);
     *entries = (double)used * system->size;
     if (*entries <= enough || used < SAMPLE)
         return DAEX_OK;
@@ -176,7 +168,7 @@ daex_status daex_feedthrough_find(daex_context *ctx, const daex_decoupled *syste
             DAEX_TRY(daex_stochastic_push(ctx, &units, i, &(daex_stochastic){.value = 1}));
         DAEX_TRY(daex_sparse_end_row(ctx, &units.values));
     }
-    const int rows = units.values.entries, columns = count_used_rows(&sides.values);
+    const int rows = units.values.entries, columns = daex_sparse_used_rows(&sides.values);
     return wanted && rows < columns && (double)rows * columns <= DAEX_MAX_ENTRIES
                ? form_by_rows(ctx, system, &noise, &units, &sides, out)
                : form_by_columns(ctx, system, &noise, out);
@@ -312,7 +304,8 @@ daex_status daex_feedthrough_prepare(daex_context *ctx, daex_decoupled *system)
     DAEX_TRY(DAEX_NEW(ctx, system->factors->driven, system->size));
     DAEX_TRY(right_sides(ctx, system, 0, terms * daex_dae_excitations(dae), &sides));
     DAEX_TRY(estimate(ctx, system, &sides.values, most, &entries));
-    if (entries <= most || count_used_rows(&sides.values) < SAMPLE || !daex_dae_is_linear(dae))
+    if (entries <= most || daex_sparse_used_rows(&sides.values) < SAMPLE ||
+        !daex_dae_is_linear(dae))
         return hold(ctx, terms, system);
     DAEX_TRY(find_derivatives(ctx, &sides, system));
     return find_driven(ctx, system);

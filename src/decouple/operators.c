@@ -1,9 +1,11 @@
 /* The maps of a decoupled system on many sparse vectors at once. See bordered.h for the formulas.
  */
+#include "base/limits.h"
 #include "base/memory.h"
 #include "decouple/bordered.h"
 #include <limits.h>
 
+static const double SPARE_ROOM = 1.2;
 enum {
     LEAST_BATCH = 32,  /* vectors */
     MOST_BATCHES = 32, /* each costs time in proportion to the model's size */
@@ -110,6 +112,22 @@ static daex_status run_batch(const job *j, int first_row, batch *p)
     return j->second ? j->second(ctx, j->system, noise, &p->out[0], &p->out[1]) : DAEX_OK;
 }
 
+/* Appends result k of each batch. The first wave makes room for those that will follow, since an
+ * array that grows leaves its old place unused. */
+static daex_status collect(daex_context *ctx, const wave *w, int count, int k, double waves,
+                           daex_sparse *out)
+{
+    double entries = 0;
+    for (int b = 0; b < count && out->rows == 0; b++)
+        entries += SPARE_ROOM * waves * w->batch[b].out[k].values.entries;
+    DAEX_TRY(daex_sparse_reserve(ctx, out, (size_t)fmin(entries, DAEX_MAX_ENTRIES)));
+    for (int b = 0; b < count; b++) {
+        out->cols = w->batch[b].out[k].values.cols;
+        DAEX_TRY(daex_sparse_append(ctx, out, &w->batch[b].out[k].values));
+    }
+    return DAEX_OK;
+}
+
 daex_status daex_operator_run(daex_context *ctx, const daex_decoupled *system, daex_operator *first,
                               daex_operator *second, bool clean, const daex_sparse *in,
                               daex_sparse *out)
@@ -129,14 +147,11 @@ daex_status daex_operator_run(daex_context *ctx, const daex_decoupled *system, d
 #pragma omp parallel for schedule(dynamic) if (count > 1)
         for (int k = 0; k < count; k++)
             w.batch[k].status = run_batch(&j, (done + k) * size, &w.batch[k]);
-        for (const batch *p = w.batch; p < w.batch + count; p++) {
+        for (const batch *p = w.batch; p < w.batch + count; p++)
             if (p->status != DAEX_OK)
                 return DAEX_FAIL(ctx, p->status, "%s", daex_context_error(p->ctx)->text);
-            for (int k = 0; k < (second ? 2 : 1); k++) {
-                out[k].cols = p->out[k].values.cols;
-                DAEX_TRY(daex_sparse_append(ctx, &out[k], &p->out[k].values));
-            }
-        }
+        for (int k = 0; k < (second ? 2 : 1); k++)
+            DAEX_TRY(collect(ctx, &w, count, k, (double)(batches - done) / count, &out[k]));
     }
     return DAEX_OK;
 }

@@ -39,11 +39,15 @@ static void wipe(const probe *p, sized v)
 
 static void add_product(const daex_sparse *m, double sign, sized in, sized out)
 {
-    for (int i = 0; i < m->rows; i++)
+    for (int i = 0; i < m->rows; i++) {
+        double value = out.value[i], size = out.size[i];
         for (int q = m->start[i]; q < m->start[i + 1]; q++) {
-            out.value[i] += sign * m->value[q] * in.value[m->column[q]];
-            out.size[i] += fabs(m->value[q] * in.size[m->column[q]]);
+            value += sign * m->value[q] * in.value[m->column[q]];
+            size += fabs(m->value[q] * in.size[m->column[q]]);
         }
+        out.value[i] = value;
+        out.size[i] = size;
+    }
 }
 
 static daex_status apply_T(daex_context *ctx, const probe *p, double *xi, sized x)

@@ -36,6 +36,8 @@ typedef struct trial {
     const daex_decoupled *system;
     const daex_explicit *form;
     daex_feedthrough feedthrough;
+    daex_sparse
+        stored;  /* the rows of T that E has a column for; the others, often full, are empty */
     double slow; /* 1 / horizon, or what takes its place */
     double complex s;
     daex_lu lu; /* of sE - A; for a complex s, of its real form, which is twice as large */
@@ -52,6 +54,7 @@ static void trial_clear(trial *t)
 {
     daex_lu_clear(&t->lu);
     daex_feedthrough_clear(&t->feedthrough);
+    daex_sparse_clear(&t->stored);
     free(t->start);
     free(t->work);
     free(t->product);
@@ -178,7 +181,7 @@ static void respond(const trial *t, const double complex *xi, const double compl
     for (int k = 0; k < system->summary.order; k++)
         at_rest &= xi[k] == 0;
     if (!at_rest)
-        multiply(t, &t->form->T, xi, false);
+        multiply(t, &t->stored, xi, false);
     for (int i = 0; i < system->size; i++)
         image[i] = at_rest ? 0 : (double complex)t->product[i];
     for (int i = 0; i < system->size; i++)
@@ -456,6 +459,11 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
         *parts[k] = t.start + (size_t)k * n;
 
     DAEX_TRY(daex_feedthrough_find(ctx, system, NULL, &t.feedthrough));
+    const daex_sparse *e_columns = &system->factors->e[DAEX_TRANSPOSED].values;
+    for (int i = 0; i < system->size; i++)
+        DAEX_TRY(daex_sparse_row_size(e_columns, i) > 0
+                     ? daex_sparse_add_row(ctx, &t.stored, &form->T, i, 0, 1)
+                     : daex_sparse_end_row(ctx, &t.stored));
     *report = (daex_response_report){0};
     const bool thorough = n <= THOROUGH_SIZE;
     const double stride = thorough ? FINE_STRIDE : COARSE_STRIDE;

@@ -26,12 +26,24 @@ static daex_status solve_for(daex_context *ctx, daex_noise *noise,
     return daex_stochastic_product(ctx, noise, &echelon.kernel, rows, rest);
 }
 
+/* At index 1, if E lacks rank only by its empty columns, the last stage of the shuffle has already
+ * shown that the constraints can be solved for those variables. */
+static bool is_semi_explicit(const daex_decoupled *system, const daex_sparse *e_columns)
+{
+    return system->summary.index == 1 && daex_sparse_used_rows(e_columns) == system->summary.order;
+}
+
 daex_status daex_states_eliminate(daex_context *ctx, const daex_decoupled *system,
                                   const daex_stochastic_matrix *rows, bool *eliminated, bool *found)
 {
     daex_bordered *factors = system->factors;
     const daex_sparse *e_columns = &factors->e[DAEX_TRANSPOSED].values;
     const int n = rows->values.cols;
+    *found = is_semi_explicit(system, e_columns);
+    for (int j = 0; j < n && *found; j++)
+        eliminated[j] = daex_sparse_row_size(e_columns, j) == 0;
+    if (*found)
+        return DAEX_OK;
     DAEX_OWNED double *row = NULL, *weight = NULL;
     DAEX_OWNED int *candidate = NULL;
     DAEX_TRY(daex_factors_new(ctx, system->units.row, n, &row));

@@ -44,7 +44,7 @@ void daex_sort_indices(int *indices, int count)
     }
 }
 
-daex_status daex_accumulator_flush(daex_context *ctx, daex_accumulator *row, daex_sparse *m)
+daex_status daex_accumulator_push(daex_context *ctx, daex_accumulator *row, daex_sparse *m)
 {
     DAEX_TRY(daex_sparse_reserve(ctx, m, (size_t)m->entries + (size_t)row->count));
     if (row->count > row->width / 32) { /* a scan is then faster than a sort */
@@ -64,5 +64,11 @@ daex_status daex_accumulator_flush(daex_context *ctx, daex_accumulator *row, dae
         row->sum[j] = row->size[j] = 0;
     }
     row->count = 0;
+    return DAEX_OK;
+}
+
+daex_status daex_accumulator_flush(daex_context *ctx, daex_accumulator *row, daex_sparse *m)
+{
+    DAEX_TRY(daex_accumulator_push(ctx, row, m));
     return daex_sparse_end_row(ctx, m);
 }

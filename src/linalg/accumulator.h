@@ -28,7 +28,9 @@ static inline void daex_accumulator_add(daex_accumulator *row, int column, doubl
 void daex_accumulator_add_row(daex_accumulator *row, const daex_sparse *m, int index,
                               double factor);
 
-/* Appends the sums that did not cancel to m, as a finished row, and empties the accumulator. */
+/* Pushes the sums that did not cancel to m, and empties the accumulator. */
+daex_status daex_accumulator_push(daex_context *ctx, daex_accumulator *row, daex_sparse *m);
+/* The same, as a finished row. */
 daex_status daex_accumulator_flush(daex_context *ctx, daex_accumulator *row, daex_sparse *m);
 
 /* Sorts indices into rising order. */

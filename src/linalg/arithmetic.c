@@ -115,28 +115,75 @@ static daex_status admit_product(daex_context *ctx, const daex_sparse *a, const 
     return daex_sparse_admit(ctx, entries);
 }
 
-daex_status daex_significant_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
-                                     double share, daex_sparse *out)
+static bool is_sorted(const daex_sparse *m, int row)
+{
+    bool sorted = true;
+    for (int p = m->start[row] + 1; p < m->start[row + 1]; p++)
+        sorted &= m->column[p - 1] < m->column[p];
+    return sorted;
+}
+
+/* The entries in the rows of a b that are multiples of one row of b, as in a selection. */
+static size_t count_multiples(const daex_sparse *a, const daex_sparse *b)
+{
+    size_t entries = 0;
+    for (int i = 0; i < a->rows; i++)
+        if (daex_sparse_row_size(a, i) == 1)
+            entries += (size_t)daex_sparse_row_size(b, a->column[a->start[i]]);
+    return entries;
+}
+
+/* Pushes row i of a b. */
+static daex_status push_product(daex_context *ctx, const daex_sparse *a, int i,
+                                const daex_sparse *b, double share, daex_accumulator *row,
+                                daex_sparse *out)
+{
+    const int first = a->start[i];
+    if (daex_sparse_row_size(a, i) == 1 && is_sorted(b, a->column[first]))
+        return daex_sparse_push_row(ctx, out, b, a->column[first], 0, a->value[first]);
+    for (int p = first; p < a->start[i + 1]; p++)
+        daex_accumulator_add_row(row, b, a->column[p], a->value[p]);
+    for (int k = 0; share > 0 && k < row->count; k++)
+        if (fabs(row->sum[row->touched[k]]) < share * row->size[row->touched[k]])
+            row->sum[row->touched[k]] = 0;
+    return daex_accumulator_push(ctx, row, out);
+}
+
+/* `right` may be NULL. */
+static daex_status multiply(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
+                            double share, const daex_sparse *right, daex_sparse *out)
 {
     DAEX_AUTO(daex_accumulator) row = {0};
     DAEX_TRY(admit_product(ctx, a, b));
     DAEX_TRY(daex_accumulator_init(ctx, &row, b->cols));
-    out->cols = b->cols;
+    DAEX_TRY(daex_sparse_reserve(ctx, out,
+                                 count_multiples(a, b) + (size_t)(right ? right->entries : 0)));
+    out->cols = b->cols + (right ? right->cols : 0);
     for (int i = 0; i < a->rows; i++) {
-        for (int p = a->start[i]; p < a->start[i + 1]; p++)
-            daex_accumulator_add_row(&row, b, a->column[p], a->value[p]);
-        for (int k = 0; share > 0 && k < row.count; k++)
-            if (fabs(row.sum[row.touched[k]]) < share * row.size[row.touched[k]])
-                row.sum[row.touched[k]] = 0;
-        DAEX_TRY(daex_accumulator_flush(ctx, &row, out));
+        DAEX_TRY(push_product(ctx, a, i, b, share, &row, out));
+        DAEX_TRY(right ? daex_sparse_add_row(ctx, out, right, i, b->cols, 1)
+                       : daex_sparse_end_row(ctx, out));
     }
     return DAEX_OK;
+}
+
+daex_status daex_significant_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
+                                     double share, daex_sparse *out)
+{
+    return multiply(ctx, a, b, share, NULL, out);
 }
 
 daex_status daex_sparse_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
                                 daex_sparse *out)
 {
-    return daex_significant_product(ctx, a, b, 0, out);
+    return multiply(ctx, a, b, 0, NULL, out);
+}
+
+daex_status daex_sparse_product_beside(daex_context *ctx, const daex_sparse *a,
+                                       const daex_sparse *b, const daex_sparse *right,
+                                       daex_sparse *out)
+{
+    return multiply(ctx, a, b, 0, right, out);
 }
 
 void daex_sparse_scale(daex_sparse *m, const double *row, const double *column)

@@ -181,6 +181,14 @@ daex_status daex_sparse_used_columns(daex_context *ctx, const daex_sparse *m, in
     return DAEX_OK;
 }
 
+int daex_sparse_used_rows(const daex_sparse *m)
+{
+    int count = 0;
+    for (int i = 0; i < m->rows; i++)
+        count += daex_sparse_row_size(m, i) > 0;
+    return count;
+}
+
 int daex_sparse_position(const daex_sparse *m, int row, int column)
 {
     int low = m->start[row], high = m->start[row + 1];

@@ -86,6 +86,10 @@ daex_status daex_sparse_sum(daex_context *ctx, double alpha, const daex_sparse *
                             const daex_sparse *b, daex_sparse *out);
 daex_status daex_sparse_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
                                 daex_sparse *out);
+/* [a b, right] */
+daex_status daex_sparse_product_beside(daex_context *ctx, const daex_sparse *a,
+                                       const daex_sparse *b, const daex_sparse *right,
+                                       daex_sparse *out);
 
 /* a b, without the entries that are below `share` of the sum of their terms' sizes. */
 daex_status daex_significant_product(daex_context *ctx, const daex_sparse *a, const daex_sparse *b,
@@ -105,6 +109,8 @@ long double daex_row_dot(const daex_sparse *m, int row, const double *x, double 
 double daex_sparse_at(const daex_sparse *m, int row, int column);
 /* The largest size of an entry of a row, times its column's weight. */
 double daex_row_peak(const daex_sparse *m, int row, const double *weight);
+/* How many rows hold an entry. */
+int daex_sparse_used_rows(const daex_sparse *m);
 /* The columns that hold an entry, in rising order. */
 daex_status daex_sparse_used_columns(daex_context *ctx, const daex_sparse *m, int **columns,
                                      int *count);

@@ -261,9 +261,10 @@ daex_status daex_augmented_express(daex_context *ctx, const daex_augmented *augm
     const daex_decoupled *system = augmented->system;
     DAEX_AUTO(daex_sparse) on_variables = {0}, on_states = {0}, on_signals = {0};
     DAEX_TRY(daex_sparse_slice_columns(ctx, rows, 0, system->size, &on_variables));
-    DAEX_TRY(form ? daex_sparse_product(ctx, &on_variables, &form->T, &on_states)
-                  : times_T(ctx, system, &on_variables, &on_states));
     DAEX_TRY(feed_through(ctx, augmented, rows, &on_signals));
+    if (form)
+        return daex_sparse_product_beside(ctx, &on_variables, &form->T, &on_signals, out);
+    DAEX_TRY(times_T(ctx, system, &on_variables, &on_states));
     return daex_sparse_beside(ctx, &on_states, &on_signals, out);
 }
 
