@@ -61,7 +61,7 @@ static daex_status pin_signals(daex_context *ctx, const daex_constraints *initia
     int count = 0;
     for (int k = 0; k < size; k++)
         count += !isnan(value[k]);
-    self->shared = count >= DAEX_MANY_CONSTANTS;
+    self->shared = count >= DAEX_MANY_INPUTS;
     DAEX_AUTO(daex_sparse) change = {.cols = size + 1};
     for (int k = 0; k <= size; k++) {
         const bool shared = k < size && self->shared && !isnan(value[k]);

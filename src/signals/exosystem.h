@@ -11,7 +11,8 @@
 #include "model/specification.h"
 
 enum {
-    DAEX_MANY_CONSTANTS = 32 /* from here on, inputs of known value share the constant's column */
+    /* From here on, inputs of known value share the constant's column, and pulses their signals. */
+    DAEX_MANY_INPUTS = 32
 };
 
 typedef struct daex_signal {

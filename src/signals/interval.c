@@ -40,8 +40,9 @@ static daex_status evolve(daex_context *ctx, daex_interval *interval, double t)
     if (t == interval->begin)
         return DAEX_OK;
     if (!daex_schedule_has_generator(schedule, interval->exosystem)) {
-        for (int i = 0; i < schedule->inputs; i++)
-            daex_waveform_evolve(&schedule->drive[i], t - interval->begin, w + schedule->first[i]);
+        for (int k = 0; k < schedule->waves; k++)
+            daex_waveform_evolve(&schedule->wave[k].drive, t - interval->begin,
+                                 w + schedule->wave[k].first);
         return DAEX_OK;
     }
     DAEX_AUTO(daex_dense) flow = {0}, change = {0};
@@ -72,8 +73,9 @@ daex_status daex_interval_inputs(daex_context *ctx, daex_interval *interval, dou
 void daex_interval_last_inputs(daex_interval *interval, int depth, double *u)
 {
     const daex_schedule *schedule = interval->schedule;
-    for (int i = 0; i < schedule->inputs; i++)
-        daex_waveform_before(&schedule->drive[i], interval->end, interval->w + schedule->first[i]);
+    for (int k = 0; k < schedule->waves; k++)
+        daex_waveform_before(&schedule->wave[k].drive, interval->end,
+                             interval->w + schedule->wave[k].first);
     daex_exosystem_inputs(interval->exosystem, interval->w, depth, u);
 }
 

@@ -4,11 +4,13 @@
 #include "model/waveform.h"
 
 #include <math.h>
+#include <string.h>
 
 void daex_schedule_clear(daex_schedule *schedule)
 {
     daex_drives_free(schedule->drive, schedule->inputs);
-    free(schedule->first);
+    free(schedule->use);
+    free(schedule->wave);
     free(schedule->start);
     *schedule = (daex_schedule){0};
 }
@@ -16,45 +18,104 @@ void daex_schedule_clear(daex_schedule *schedule)
 daex_status daex_schedule_init(daex_context *ctx, int inputs, daex_schedule *schedule)
 {
     schedule->inputs = inputs;
-    DAEX_TRY(DAEX_NEW(ctx, schedule->first, inputs));
+    DAEX_TRY(DAEX_NEW(ctx, schedule->use, inputs));
+    DAEX_TRY(DAEX_NEW(ctx, schedule->wave, inputs));
     return DAEX_NEW(ctx, schedule->drive, inputs);
 }
 
-static bool is_shared(const daex_schedule *schedule, int input)
+static daex_wave *add_wave(daex_schedule *schedule, const daex_drive *drive)
 {
-    return schedule->shares_constants && schedule->drive[input].waveform == DAEX_WAVE_DC;
+    daex_wave *wave = &schedule->wave[schedule->waves++];
+    *wave = (daex_wave){*drive, .first = schedule->signals};
+    schedule->signals += daex_waveform_signals(drive);
+    return wave;
 }
 
-/* Shared constants all write to signal 0, which nothing reads. */
-static void place_signals(daex_schedule *schedule)
+/* A startup ramp would multiply the offset too. */
+static bool is_plain(const daex_drive *drive, daex_waveform waveform)
 {
-    int constants = 0;
+    return drive->waveform == waveform && drive->startup == 0;
+}
+
+static bool has_many(const daex_schedule *schedule, daex_waveform waveform)
+{
+    int count = 0;
     for (int i = 0; i < schedule->inputs; i++)
-        constants += schedule->drive[i].waveform == DAEX_WAVE_DC;
-    schedule->signals = schedule->shares_constants = constants >= DAEX_MANY_CONSTANTS;
-    for (int i = 0; i < schedule->inputs; i++)
-        if (!is_shared(schedule, i)) {
-            schedule->first[i] = schedule->signals;
-            schedule->signals += daex_waveform_signals(&schedule->drive[i]);
+        count += is_plain(&schedule->drive[i], waveform);
+    return count >= DAEX_MANY_INPUTS;
+}
+
+/* The offset is the smaller of a pulse's two levels, so that each keeps all its digits. */
+static bool starts_high(const daex_drive *pulse)
+{
+    return fabs(pulse->number[DAEX_PULSE_FIRST]) > fabs(pulse->number[DAEX_PULSE_SECOND]);
+}
+
+static int compare_shapes(const void *first, const void *second)
+{
+    const daex_drive *a = *(const daex_drive *const *)first,
+                     *b = *(const daex_drive *const *)second;
+    for (int k = DAEX_PULSE_DELAY; k < DAEX_PULSE_NUMBERS; k++)
+        if (a->number[k] != b->number[k])
+            return a->number[k] < b->number[k] ? -1 : 1;
+    if (a->cycles != b->cycles)
+        return a->cycles < b->cycles ? -1 : 1;
+    return starts_high(a) - starts_high(b);
+}
+
+static void share_pulses(daex_schedule *schedule, const daex_drive **pulses, int count)
+{
+    qsort(pulses, (size_t)count, sizeof(const daex_drive *), compare_shapes);
+    for (int k = 0; k < count; k++) {
+        const double *p = pulses[k]->number;
+        const int low = starts_high(pulses[k]) ? DAEX_PULSE_SECOND : DAEX_PULSE_FIRST;
+        const int high = DAEX_PULSE_FIRST + DAEX_PULSE_SECOND - low;
+        if (k == 0 || compare_shapes(&pulses[k - 1], &pulses[k]) != 0) {
+            daex_wave *wave = add_wave(schedule, pulses[k]);
+            wave->drive.number = memcpy(wave->unit, p, sizeof wave->unit);
+            wave->unit[low] = 0;
+            wave->unit[high] = 1;
         }
+        schedule->use[pulses[k] - schedule->drive] =
+            (daex_wave_use){schedule->waves - 1, p[low], p[high] - p[low]};
+    }
+}
+
+static daex_status find_waves(daex_context *ctx, daex_schedule *schedule)
+{
+    const bool many_constants = has_many(schedule, DAEX_WAVE_DC);
+    const bool many_pulses = has_many(schedule, DAEX_WAVE_PULSE);
+    DAEX_OWNED const daex_drive **pulses = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, pulses, schedule->inputs));
+    int count = 0;
+    for (int i = 0; i < schedule->inputs; i++) {
+        const daex_drive *drive = &schedule->drive[i];
+        if (many_constants && is_plain(drive, DAEX_WAVE_DC)) {
+            schedule->use[i] = (daex_wave_use){-1, drive->number[0], 0};
+        } else if (many_pulses && is_plain(drive, DAEX_WAVE_PULSE)) {
+            pulses[count++] = drive;
+        } else if (daex_schedule_drives(schedule, i)) {
+            schedule->use[i] = (daex_wave_use){schedule->waves, 0, 1};
+            add_wave(schedule, drive);
+        }
+    }
+    share_pulses(schedule, pulses, count);
+    return DAEX_OK;
 }
 
 /* Appends a derivative of a driven input, as a row over the signals. */
 static daex_status add_driven(daex_context *ctx, const daex_schedule *schedule, daex_signal signal,
                               daex_sparse *out)
 {
-    const daex_drive *drive = &schedule->drive[signal.input];
-    if (is_shared(schedule, signal.input)) {
-        DAEX_TRY(
-            daex_sparse_push(ctx, out, out->cols - 1, signal.derivative ? 0 : drive->number[0]));
-        return daex_sparse_end_row(ctx, out);
-    }
-    for (int j = 0; j < daex_waveform_signals(drive); j++) {
+    const daex_wave_use use = schedule->use[signal.input];
+    const daex_wave *wave = use.wave < 0 ? NULL : &schedule->wave[use.wave];
+    for (int j = 0; wave && j < daex_waveform_signals(&wave->drive); j++) {
         double unit[DAEX_WAVEFORM_SIGNALS] = {0};
-        unit[j] = 1;
-        DAEX_TRY(daex_sparse_push(ctx, out, schedule->first[signal.input] + j,
-                                  daex_waveform_derivative(drive, unit, signal.derivative)));
+        unit[j] = use.gain;
+        DAEX_TRY(daex_sparse_push(ctx, out, wave->first + j,
+                                  daex_waveform_derivative(&wave->drive, unit, signal.derivative)));
     }
+    DAEX_TRY(daex_sparse_push(ctx, out, out->cols - 1, signal.derivative ? 0 : use.offset));
     return daex_sparse_end_row(ctx, out);
 }
 
@@ -85,7 +146,7 @@ daex_status daex_schedule_finish(daex_context *ctx, daex_schedule *schedule,
                                  const daex_exosystem *assumed, const double *point,
                                  daex_exosystem *exosystem)
 {
-    place_signals(schedule);
+    DAEX_TRY(find_waves(ctx, schedule));
     int size = schedule->signals;
     for (int k = 0; assumed && k < assumed->size; k++)
         size += !daex_schedule_drives(schedule, assumed->signal[k].input);
@@ -97,11 +158,8 @@ daex_status daex_schedule_finish(daex_context *ctx, daex_schedule *schedule,
     daex_schedule_reset(schedule, 0, schedule->start);
 
     DAEX_AUTO(daex_sparse) generated = {0};
-    DAEX_TRY(daex_sparse_pad(ctx, &exosystem->flow, schedule->shares_constants));
-    for (int i = 0; i < schedule->inputs; i++)
-        if (!is_shared(schedule, i))
-            DAEX_TRY(
-                daex_waveform_flow(ctx, &schedule->drive[i], schedule->first[i], &exosystem->flow));
+    for (const daex_wave *wave = schedule->wave; wave < schedule->wave + schedule->waves; wave++)
+        DAEX_TRY(daex_waveform_flow(ctx, &wave->drive, wave->first, &exosystem->flow));
     if (assumed)
         DAEX_TRY(add_generated(ctx, schedule, assumed, point, &exosystem->flow, &generated));
     for (int i = 0; i < schedule->inputs; i++)
@@ -128,13 +186,13 @@ daex_status daex_schedule_speed_up(daex_context *ctx, const daex_schedule *sched
 double daex_schedule_next_break(const daex_schedule *schedule, double t)
 {
     double next = INFINITY;
-    for (int i = 0; i < schedule->inputs; i++)
-        next = fmin(next, daex_waveform_next_break(&schedule->drive[i], t));
+    for (int k = 0; k < schedule->waves; k++)
+        next = fmin(next, daex_waveform_next_break(&schedule->wave[k].drive, t));
     return next;
 }
 
 void daex_schedule_reset(const daex_schedule *schedule, double t, double *w)
 {
-    for (int i = 0; i < schedule->inputs; i++)
-        daex_waveform_after(&schedule->drive[i], t, w + schedule->first[i]);
+    for (int k = 0; k < schedule->waves; k++)
+        daex_waveform_after(&schedule->wave[k].drive, t, w + schedule->wave[k].first);
 }

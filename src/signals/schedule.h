@@ -5,13 +5,28 @@
 
 #include "signals/exosystem.h"
 
+/* A waveform with signals of its own. */
+typedef struct daex_wave {
+    daex_drive drive; /* an input's, or a pulse between 0 and 1 that has `unit` for its numbers */
+    double unit[DAEX_PULSE_NUMBERS];
+    int first; /* of its signals */
+} daex_wave;
+
+/* A driven input is offset + gain times a wave. Many constants need no wave, and many pulses need
+ * one for each timing. */
+typedef struct daex_wave_use {
+    int wave; /* or -1 */
+    double offset, gain;
+} daex_wave_use;
+
 typedef struct daex_schedule {
     int inputs;
-    daex_drive *drive; /* for each input, with numbers of its own; DAEX_WAVE_NONE if generated */
-    int *first;        /* for each driven input, the first of its signals */
-    int signals;       /* of all the drives */
-    bool shares_constants; /* the DC drives are many, and stand in the constant's column */
-    double *start;         /* (w, 1) at t = 0 */
+    daex_drive *drive;  /* for each input, with numbers of its own; DAEX_WAVE_NONE if generated */
+    daex_wave_use *use; /* for each driven input */
+    int waves;
+    daex_wave *wave;
+    int signals;   /* of all the waves */
+    double *start; /* (w, 1) at t = 0 */
 } daex_schedule;
 
 void daex_schedule_clear(daex_schedule *schedule);
