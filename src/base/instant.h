@@ -14,4 +14,10 @@ static inline bool daex_same_time(double a, double b)
     return gap <= DAEX_CANCELLED * fabs(a) && gap <= DAEX_CANCELLED * fabs(b);
 }
 
+/* Whether a time is before the limit, or is that instant. */
+static inline bool daex_is_by(double time, double limit)
+{
+    return time <= limit || daex_same_time(time, limit);
+}
+
 #endif

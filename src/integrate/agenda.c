@@ -27,17 +27,6 @@ daex_status daex_agenda_init(daex_context *ctx, const daex_switching *switching,
     return DAEX_NEW(ctx, agenda->history, switching->count);
 }
 
-static long double due_time(const daex_switch *own, long double entered)
-{
-    const long double lower = own->window.lower, upper = own->window.upper;
-    if (own->trigger == DAEX_AFTER)
-        return entered + (lower + upper) / 2;
-    if (own->trigger == DAEX_WHEN ||
-        (entered > upper && !daex_same_time((double)entered, own->window.upper)))
-        return INFINITY;
-    return fmaxl(entered, (fmaxl(entered, lower) + upper) / 2);
-}
-
 void daex_agenda_enter(daex_agenda *agenda, int mode)
 {
     const daex_switching *switching = agenda->switching;
@@ -48,7 +37,8 @@ void daex_agenda_enter(daex_agenda *agenda, int mode)
         if (own->from != mode ||
             (daex_switch_is_taken_once(own) && agenda->history[own - switching->item].taken > 0))
             continue;
-        const long double exact = due_time(own, agenda->entered);
+        const daex_due window = daex_switch_due(own, agenda->entered);
+        const long double exact = (window.earliest + window.latest) / 2;
         const double due = (double)exact;
         if (daex_same_time(due, agenda->next_time)) {
             agenda->rival = own;
@@ -127,7 +117,7 @@ static daex_status count(daex_context *ctx, daex_agenda *agenda, const daex_swit
 daex_status daex_agenda_take(daex_context *ctx, daex_agenda *agenda, const daex_guards *guards,
                              double time, const daex_switch **due)
 {
-    const bool timed = agenda->next_time <= time || daex_same_time(agenda->next_time, time);
+    const bool timed = daex_is_by(agenda->next_time, time);
     *due = timed ? agenda->next : NULL;
     if (timed && agenda->rival)
         return fail_tie(ctx, agenda, agenda->next, agenda->rival, time);

@@ -110,8 +110,7 @@ static daex_status try_step(daex_context *ctx, on_states *self, double time, dou
 
 static bool is_within_step(const on_states *self, double length)
 {
-    return self->reached + length <= self->length ||
-           daex_same_time(self->reached + length, self->length);
+    return daex_is_by(self->reached + length, self->length);
 }
 
 /* Goes on for *left to `target`. Stops short, with the time that is still left, once the rest looks
@@ -258,8 +257,7 @@ static daex_status look_ahead(daex_context *ctx, daex_propagator *base, double t
     if (preview->rejected)
         self->reached = self->length = 0;
     const double reach = fmin(fmin(smooth, self->longest), fmax(grid->step, grid->horizon - time));
-    while (!self->exponential &&
-           (self->reached >= self->length || daex_same_time(self->reached, self->length))) {
+    while (!self->exponential && daex_is_by(self->length, self->reached)) {
         DAEX_TRY(leave_step(ctx, self));
         DAEX_TRY(is_dearer(self, time) ? hand_over(ctx, self) : try_step(ctx, self, time, reach));
     }

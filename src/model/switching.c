@@ -1,5 +1,6 @@
 #include "model/switching.h"
 
+#include "base/instant.h"
 #include "base/limits.h"
 #include "base/memory.h"
 
@@ -38,4 +39,17 @@ daex_status daex_switching_add(daex_context *ctx, daex_switching *switching, dae
     *added = &switching->item[switching->count++];
     **added = (daex_switch){.place = place};
     return DAEX_OK;
+}
+
+daex_due daex_switch_due(const daex_switch *own, long double entered)
+{
+    const daex_bound window = own->window;
+    if (own->trigger == DAEX_WHEN)
+        return (daex_due){entered, INFINITY};
+    if (own->trigger == DAEX_AFTER)
+        return (daex_due){entered + window.lower, entered + window.upper};
+    if (!daex_is_by((double)entered, window.upper))
+        return (daex_due){INFINITY, INFINITY};
+    return (daex_due){daex_is_by(window.lower, (double)entered) ? entered : window.lower,
+                      daex_is_by(window.upper, (double)entered) ? entered : window.upper};
 }

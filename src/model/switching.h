@@ -56,4 +56,13 @@ static inline bool daex_switch_has_fixed_time(const daex_switch *own)
     return own->trigger != DAEX_WHEN && own->window.lower == own->window.upper;
 }
 
+/* Times are summed in extended precision, so that many periods still end at the instant that the
+ * user means. */
+typedef struct daex_due {
+    long double earliest, latest;
+} daex_due;
+
+/* When a switch may be due, in a stay that began at `entered`. Both are INFINITY if it cannot. */
+daex_due daex_switch_due(const daex_switch *own, long double entered);
+
 #endif

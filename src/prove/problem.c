@@ -29,11 +29,10 @@ daex_bound daex_leg_window(const daex_leg *leg, daex_bound window)
     const daex_segment *own = segment_of(leg);
     if (!own)
         return window;
-    if ((window.lower > own->to && !daex_same_time(window.lower, own->to)) ||
-        (window.upper < own->from && !daex_same_time(window.upper, own->from)))
+    if (!daex_is_by(window.lower, own->to) || !daex_is_by(own->from, window.upper))
         return (daex_bound){.lower = INFINITY, .upper = -INFINITY};
-    const bool early = window.lower <= own->from || daex_same_time(window.lower, own->from);
-    const bool late = window.upper >= own->to || daex_same_time(window.upper, own->to);
+    const bool early = daex_is_by(window.lower, own->from);
+    const bool late = daex_is_by(own->to, window.upper);
     return (daex_bound){.lower = early ? 0 : fmin(window.lower - own->from, own->length),
                         .upper = late ? own->length
                                       : fmax(0, fmin(window.upper - own->from, own->length))};

@@ -187,7 +187,7 @@ static daex_status settle_horizon(daex_context *ctx, const daex_simulate_options
 
 static void check_span(daex_context *ctx, const char *path, const double span[2], double horizon)
 {
-    if (span[0] <= 0 && (span[1] >= horizon || daex_same_time(span[1], horizon)))
+    if (span[0] <= 0 && daex_is_by(horizon, span[1]))
         return;
     daex_report(ctx, DAEX_WARNING, DAEX_NOWHERE,
                 "%s covers only t = %s to %s; beyond that its nearest row is held", path,

@@ -26,25 +26,12 @@ void daex_timeline_clear(daex_timeline *timeline)
     *timeline = (daex_timeline){0};
 }
 
-static bool is_by(double time, double limit)
-{
-    return time <= limit || daex_same_time(time, limit);
-}
-
 /* The first time at which a switch may be due, or INFINITY, in a mode that the switch `entry` led
- * to. Times are summed in extended precision, so that many periods still end at the instant that
- * the user means. */
+ * to. */
 static long double first_due(const daex_switch *own, const daex_switch *entry, long double entered)
 {
-    if (daex_switch_is_taken_once(own) && own == entry)
-        return INFINITY;
-    if (own->trigger == DAEX_WHEN)
-        return entered;
-    if (own->trigger == DAEX_AFTER)
-        return entered + own->window.lower;
-    if (!is_by((double)entered, own->window.upper))
-        return INFINITY;
-    return is_by(own->window.lower, (double)entered) ? entered : own->window.lower;
+    const bool spent = daex_switch_is_taken_once(own) && own == entry;
+    return spent ? INFINITY : daex_switch_due(own, entered).earliest;
 }
 
 /* Sets the segment's exit, and *end to the time of that. */
@@ -57,7 +44,7 @@ static daex_status find_exit(daex_context *ctx, const daex_switching *switching,
         const daex_switch *own = &switching->item[k];
         const long double due = first_due(own, entry, entered);
         if (own->from == segment->mode && daex_switch_has_fixed_time(own) &&
-            (segment->exit < 0 ? is_by((double)due, horizon) : due < *end)) {
+            (segment->exit < 0 ? daex_is_by((double)due, horizon) : due < *end)) {
             segment->exit = k;
             *end = due;
         }
@@ -65,7 +52,7 @@ static daex_status find_exit(daex_context *ctx, const daex_switching *switching,
     for (int k = 0; k < switching->count; k++) {
         const daex_switch *own = &switching->item[k];
         if (own->from != segment->mode || k == segment->exit ||
-            !is_by((double)first_due(own, entry, entered), (double)*end))
+            !daex_is_by((double)first_due(own, entry, entered), (double)*end))
             continue;
         if (daex_switch_has_fixed_time(own))
             return DAEX_FAIL_AT(ctx, DAEX_BAD_INPUT, own->place,
@@ -103,7 +90,7 @@ static daex_status list_segments(daex_context *ctx, double horizon, const char *
         DAEX_TRY(find_exit(ctx, switching, horizon, command,
                            self->count > 1 ? &switching->item[own[-1].exit] : NULL, entered, own,
                            &end));
-        own->to = is_by(horizon, (double)end) ? horizon : (double)end;
+        own->to = daex_is_by(horizon, (double)end) ? horizon : (double)end;
         own->length = own->from < own->to ? (double)(end - entered) : 0;
         if (own->exit < 0)
             return DAEX_OK;
