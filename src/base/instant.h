@@ -20,4 +20,12 @@ static inline bool daex_is_by(double time, double limit)
     return time <= limit || daex_same_time(time, limit);
 }
 
+/* The length of the last piece of a stay, after `carried` of it. The difference of two times,
+ * `by_clock`, stands unless its rounding would show, as in a nanosecond that follows an hour. */
+static inline double daex_last_piece(double by_clock, double stay, long double carried)
+{
+    const double rest = fmax(0, (double)(stay - carried));
+    return fabs(rest - by_clock) > DAEX_AGREEMENT * stay ? rest : by_clock;
+}
+
 #endif

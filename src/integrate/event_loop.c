@@ -26,6 +26,7 @@ typedef struct event_loop {
     daex_agenda agenda;
     daex_piece_basis *basis;
     double time, next_break;
+    long double stayed; /* the lengths since the mode was entered */
     double *w, *xi;
     int width;                      /* of an affine row */
     double *values, *before, *peak; /* each as wide; the last two only if there are switches */
@@ -82,6 +83,7 @@ static daex_status watch(daex_context *ctx, event_loop *loop, double target, dou
         daex_guards_pass(guards, stride);
         if (stride == first) {
             daex_guards_mark(guards, 0);
+            loop->stayed -= length - done;
             loop->time = length - done <= close ? target : loop->time;
             return DAEX_OK;
         }
@@ -96,10 +98,21 @@ static daex_status watch(daex_context *ctx, event_loop *loop, double target, dou
     return DAEX_OK;
 }
 
-static daex_status advance(daex_context *ctx, event_loop *loop, double target, double length,
+/* The time up to `target`. A stay that ends there by `after` has just its stated length. */
+static double length_to(const event_loop *loop, double target, double by_clock)
+{
+    const daex_switch *next = loop->agenda.next;
+    if (!next || next->trigger != DAEX_AFTER || !daex_is_by(loop->agenda.next_time, target))
+        return by_clock;
+    return daex_last_piece(by_clock, (next->window.lower + next->window.upper) / 2, loop->stayed);
+}
+
+static daex_status advance(daex_context *ctx, event_loop *loop, double target, double by_clock,
                            bool firm)
 {
     daex_propagator *propagator = loop->now->propagator;
+    const double length = length_to(loop, target, by_clock);
+    loop->stayed += length;
     if (loop->now->guards.count > 0)
         return watch(ctx, loop, target, length, firm);
     loop->time = target;
@@ -151,6 +164,7 @@ static daex_status enter(daex_context *ctx, event_loop *loop, int number)
                                                loop->next_break));
     DAEX_TRY(read_values(ctx, loop, loop->values));
     daex_agenda_enter(&loop->agenda, number);
+    loop->stayed = 0;
     return daex_guards_enter(ctx, &now->guards, now->propagator, loop->xi, loop->w, loop->time,
                              loop->next_break);
 }
@@ -173,6 +187,8 @@ static daex_status settle(daex_context *ctx, event_loop *loop)
 {
     for (;;) {
         const daex_switch *due;
+        if (length_to(loop, loop->time, 0) > 0) /* a stay that is too short to move the clock */
+            DAEX_TRY(advance(ctx, loop, loop->time, 0, true));
         DAEX_TRY(daex_agenda_take(ctx, &loop->agenda, &loop->now->guards, loop->time, &due));
         if (!due && !is_at_break(loop))
             return DAEX_OK;

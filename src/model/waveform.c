@@ -189,7 +189,7 @@ double daex_waveform_derivative(const daex_drive *drive, const double *w, int de
 
 /* ---- The signals at a given time ---- */
 
-static double sine_duration(const daex_drive *drive)
+double daex_sine_duration(const daex_drive *drive)
 {
     return drive->cycles > 0 ? drive->cycles / fabs(drive->number[DAEX_SIN_HERTZ]) : INFINITY;
 }
@@ -207,7 +207,7 @@ double daex_waveform_next_break(const daex_drive *drive, double t)
         next = find_segment(drive, t, true).end;
     else if (drive->waveform == DAEX_WAVE_SIN)
         next = fmin(if_ahead(p[DAEX_SIN_DELAY], t),
-                    if_ahead(p[DAEX_SIN_DELAY] + sine_duration(drive), t));
+                    if_ahead(p[DAEX_SIN_DELAY] + daex_sine_duration(drive), t));
     else if (drive->waveform == DAEX_WAVE_EXP)
         next = fmin(if_ahead(p[DAEX_EXP_DELAY], t), if_ahead(p[DAEX_EXP_FALL_DELAY], t));
     return drive->startup > 0 ? fmin(next, if_ahead(drive->startup, t)) : next;
@@ -215,7 +215,7 @@ double daex_waveform_next_break(const daex_drive *drive, double t)
 
 static void sine_at(const daex_drive *drive, double t, bool after, double *w)
 {
-    const double *p = drive->number, duration = sine_duration(drive);
+    const double *p = drive->number, duration = daex_sine_duration(drive);
     const bool over = passed(p[DAEX_SIN_DELAY] + duration, t, after);
     const double phase =
         p[DAEX_SIN_PHASE] + (over ? copysign(360 * drive->cycles, p[DAEX_SIN_HERTZ]) : 0);

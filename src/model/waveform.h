@@ -21,6 +21,8 @@ int daex_waveform_signals(const daex_drive *drive);
 daex_status daex_waveform_flow(daex_context *ctx, const daex_drive *drive, int first,
                                daex_sparse *flow);
 
+/* How long a SIN moves: INFINITY unless it has a count of cycles. */
+double daex_sine_duration(const daex_drive *drive);
 /* The first breakpoint after t, or INFINITY. */
 double daex_waveform_next_break(const daex_drive *drive, double t);
 /* The signals just after t, and just before it. */

@@ -17,21 +17,27 @@ static void add_stops(const daex_grid *grid, int segment, double end, int *next,
 {
     const daex_segment *own = &self->timeline->segment[segment];
     const int entry = self->count - 1;
+    long double carried = 0;
     for (; *next <= grid->steps; ++*next) {
         const daex_stop *before = &self->stop[self->count - 1];
         const double time = daex_grid_time(grid, *next);
-        if (time > end && !daex_same_time(time, end))
+        if (!daex_is_by(time, end))
             break;
-        const bool whole = before->instant < *next;
-        self->stop[self->count++] = (daex_stop){DAEX_AT_INSTANT, *next, segment, time,
-                                                whole ? grid->step : time - before->time};
+        double length = before->instant < *next ? grid->step : time - before->time;
+        if (own->exit >= 0 && daex_same_time(time, own->to))
+            length = daex_last_piece(length, own->length, carried);
+        carried += length;
+        self->stop[self->count++] = (daex_stop){DAEX_AT_INSTANT, *next, segment, time, length};
     }
     const daex_stop *before = &self->stop[self->count - 1];
-    const bool alone = self->count - 1 == entry && end == own->to;
-    if (alone ? own->length > 0 : end > before->time && !daex_same_time(end, before->time))
+    double length = daex_is_by(end, before->time) ? 0 : end - before->time;
+    if (end == own->to && self->count - 1 == entry)
+        length = own->length;
+    else if (end == own->to && own->exit >= 0)
+        length = daex_last_piece(length, own->length, carried);
+    if (length > 0)
         self->stop[self->count++] =
-            (daex_stop){DAEX_BETWEEN_INSTANTS, *next, segment, fmax(end, before->time),
-                        alone ? own->length : end - before->time};
+            (daex_stop){DAEX_BETWEEN_INSTANTS, *next, segment, fmax(end, before->time), length};
 }
 
 daex_status daex_course_build(daex_context *ctx, const daex_timeline *timeline,
@@ -44,7 +50,7 @@ daex_status daex_course_build(daex_context *ctx, const daex_timeline *timeline,
     for (int k = 0, next = 1; k <= last; k++) {
         const daex_segment *own = &timeline->segment[k];
         const daex_stop *before = &course->stop[course->count - 1];
-        if (own->from > end && !daex_same_time(own->from, end))
+        if (!daex_is_by(own->from, end))
             break;
         if (k > 0)
             course->stop[course->count++] =
@@ -60,25 +66,36 @@ daex_status daex_course_build(daex_context *ctx, const daex_timeline *timeline,
     return DAEX_OK;
 }
 
-daex_status daex_course_move(daex_context *ctx, const daex_course *course, int stop, daex_side side,
-                             daex_dense *carried)
+void daex_move_clear(daex_move *move)
+{
+    daex_dense_clear(&move->part);
+}
+
+daex_status daex_move_find(daex_context *ctx, const daex_course *course, int stop, daex_move *move)
 {
     const daex_stop *own = &course->stop[stop];
     const int mode = daex_stop_segment(course, stop)->mode;
-    const bool jumps = own->arrival == DAEX_BY_JUMP;
-    DAEX_AUTO(daex_dense) rates = {0}, part = {0}, old = *carried;
-    const daex_dense *m =
-        jumps ? &daex_stop_passage(course, stop - 1)->jump : &course->expm[mode].kept[0];
+    move->jumps = own->arrival == DAEX_BY_JUMP;
+    move->matrix =
+        move->jumps ? &daex_stop_passage(course, stop - 1)->jump : &course->expm[mode].kept[0];
+    if (move->jumps || own->length == course->step)
+        return DAEX_OK;
+    DAEX_AUTO(daex_dense) rates = {0};
+    move->matrix = &move->part;
+    DAEX_TRY(daex_dense_from_sparse(ctx, &course->timeline->flow[mode], &rates));
+    return daex_expm_minus_identity(ctx, &rates, own->length, &move->part);
+}
+
+daex_status daex_move_apply(daex_context *ctx, const daex_move *move, daex_side side,
+                            daex_dense *carried)
+{
+    const daex_dense *m = move->matrix;
+    DAEX_AUTO(daex_dense) old = *carried;
     *carried = (daex_dense){0};
-    if (!jumps && own->length != course->step) {
-        DAEX_TRY(daex_dense_from_sparse(ctx, &course->timeline->flow[mode], &rates));
-        DAEX_TRY(daex_expm_minus_identity(ctx, &rates, own->length, &part));
-        m = &part;
-    }
     DAEX_TRY(daex_dense_zero(ctx, side == DAEX_PLAIN ? m->rows : m->cols, old.cols, carried));
     daex_dense_multiply(1, m, side, &old, DAEX_PLAIN, 0, carried);
     for (size_t i = 0; i < (size_t)carried->rows * (size_t)carried->cols; i++) {
-        const double entry = carried->value[i] + (jumps ? 0 : old.value[i]);
+        const double entry = carried->value[i] + (move->jumps ? 0 : old.value[i]);
         carried->value[i] = fabs(entry) < DAEX_TINY_FACTOR ? 0 : entry;
     }
     return DAEX_OK;

@@ -53,9 +53,17 @@ static inline const daex_switch_map *daex_stop_passage(const daex_course *course
                : NULL;
 }
 
-/* Carries columns of coordinates to a stop from the one before, with the free signals as they were.
- * With DAEX_TRANSPOSED, it carries rows the other way. */
-daex_status daex_course_move(daex_context *ctx, const daex_course *course, int stop, daex_side side,
-                             daex_dense *carried);
+/* The map to a stop from the one before, with the free signals as they were. */
+typedef struct daex_move {
+    const daex_dense *matrix; /* a jump, or an exponential less the identity */
+    bool jumps;
+    daex_dense part; /* the matrix, if the stop is less than a step away */
+} daex_move;
+
+void daex_move_clear(daex_move *move);
+daex_status daex_move_find(daex_context *ctx, const daex_course *course, int stop, daex_move *move);
+/* Carries columns of coordinates. With DAEX_TRANSPOSED, it carries rows the other way. */
+daex_status daex_move_apply(daex_context *ctx, const daex_move *move, daex_side side,
+                            daex_dense *carried);
 
 #endif

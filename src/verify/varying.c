@@ -83,11 +83,12 @@ static double *free_entries(const daex_dense *m, int column, int free)
     return daex_dense_column(m, column) + m->rows - 1 - free;
 }
 
-static daex_status advance(daex_context *ctx, daex_varying *self, int stop)
+static daex_status advance(daex_context *ctx, daex_varying *self, int stop, daex_move *move)
 {
     const daex_stop *own = &self->course->stop[stop];
     const int free = daex_stop_system(self->course, stop)->exosystem.free;
-    DAEX_TRY(daex_course_move(ctx, self->course, stop, DAEX_PLAIN, &self->z));
+    DAEX_TRY(daex_move_find(ctx, self->course, stop, move));
+    DAEX_TRY(daex_move_apply(ctx, move, DAEX_PLAIN, &self->z));
     if (free > 0 && own->instant > own[-1].instant) {
         DAEX_AUTO(daex_dense) old = self->z;
         self->z = (daex_dense){0};
@@ -100,8 +101,10 @@ static daex_status advance(daex_context *ctx, daex_varying *self, int stop)
     return DAEX_OK;
 }
 
-/* A coordinate that is 0 by symmetry has the rounding of the terms that a move sums it from. */
-static daex_status raise_peaks(daex_context *ctx, daex_varying *self, int stop, double *peak)
+/* A coordinate that is 0 by symmetry has the rounding of the terms that a move sums it from. The
+ * start has no move. */
+static daex_status raise_peaks(daex_context *ctx, daex_varying *self, int stop,
+                               const daex_dense *move, double *peak)
 {
     const daex_course *course = self->course;
     const int first = self->map->cols, free = daex_stop_system(course, stop)->exosystem.free;
@@ -111,12 +114,10 @@ static daex_status raise_peaks(daex_context *ctx, daex_varying *self, int stop, 
          j++, kind = kind + 1 < first + free ? kind + 1 : first)
         for (int i = 0; i < self->z.rows; i++)
             self->size[i] += self->magnitude[kind] * fabs(daex_dense_column(&self->z, j)[i]);
-    const daex_dense *move = course->stop[stop].arrival == DAEX_BY_JUMP
-                                 ? &daex_stop_passage(course, stop - 1)->jump
-                                 : &course->expm[daex_stop_segment(course, stop)->mode].kept[0];
+
     for (int i = 0; i < self->z.rows; i++) {
         double terms = 0;
-        for (int j = 0; before && j < move->cols; j++)
+        for (int j = 0; before && move && j < move->cols; j++)
             terms += fabs(daex_dense_column(move, j)[i]) * before[j];
         peak[i] = fmax(peak[i], fmax(self->size[i], terms));
     }
@@ -130,9 +131,10 @@ daex_status daex_varying_forward(daex_context *ctx, daex_varying *varying, int s
     const int free = daex_stop_system(varying->course, stop)->exosystem.free;
     const int instant = varying->course->stop[stop].instant;
     DAEX_AUTO(daex_dense) rows = {0}, values = {0};
+    DAEX_AUTO(daex_move) move = {0};
     if (stop > 0)
-        DAEX_TRY(advance(ctx, varying, stop));
-    DAEX_TRY(raise_peaks(ctx, varying, stop, mode->peak));
+        DAEX_TRY(advance(ctx, varying, stop, &move));
+    DAEX_TRY(raise_peaks(ctx, varying, stop, move.matrix, mode->peak));
     DAEX_TRY(list_rows(ctx, varying, stop, &rows));
     DAEX_TRY(daex_dense_zero(ctx, varying->z.cols, rows.cols, &values));
     daex_dense_multiply(1, &varying->z, DAEX_TRANSPOSED, &rows, DAEX_PLAIN, 0, &values);
@@ -169,7 +171,9 @@ daex_status daex_varying_backward(daex_context *ctx, const daex_varying *varying
             memcpy(lags + (lag * rows.cols + row) * free, own, (size_t)free * sizeof *own);
             memset(own, 0, (size_t)free * sizeof *own);
         }
-        DAEX_TRY(daex_course_move(ctx, course, stop, DAEX_TRANSPOSED, &rows));
+        DAEX_AUTO(daex_move) move = {0};
+        DAEX_TRY(daex_move_find(ctx, course, stop, &move));
+        DAEX_TRY(daex_move_apply(ctx, &move, DAEX_TRANSPOSED, &rows));
     }
     daex_dense_multiply(1, &varying->z, DAEX_TRANSPOSED, &rows, DAEX_PLAIN, 0, start);
     return DAEX_OK;

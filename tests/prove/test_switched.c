@@ -1,4 +1,5 @@
 /* verify and prove on switched models with closed forms. */
+#include "support/runs.h"
 #include "support/stated.h"
 
 #include <stdio.h>
@@ -234,6 +235,24 @@ static void survives_failed_allocations(UNUSED void **state)
     fail_each_allocation(decide_by_both);
 }
 
+/* Each stay adds 10 V. The clock rounds the first length, and cannot tell the second from 0. */
+static void a_short_stay_after_a_long_one_has_its_length(UNUSED void **state)
+{
+    static const double stays[] = {1e-9, 1e-13}, steps[] = {10, 7};
+    for (int k = 0; k < 4; k++) {
+        const char *model = formatted(
+            "variable v\nmode wait: v' = 0\nmode charge: %g*v' = 10\ninitial mode wait, v = 0\n"
+            "switch wait -> charge after 3600\nswitch charge -> wait after %g\n"
+            "horizon 8400\nstep %g\n",
+            stays[k / 2], stays[k / 2], steps[k % 2]);
+        assert_largest(model, "a: v", 20, 1e-6);
+        for (int m = 0; m < 2; m++) {
+            const daex_trajectory *run = run_text(model, OPTIONS(.method = both_methods[m]));
+            assert_near(value_at(run, run->rows - 1, "v"), 20, 1e-9);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,6 +267,7 @@ int main(void)
         cmocka_unit_test(an_impulse_is_never_safe),
         cmocka_unit_test(only_what_a_run_could_meet_is_refused),
         cmocka_unit_test(survives_failed_allocations),
+        cmocka_unit_test(a_short_stay_after_a_long_one_has_its_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

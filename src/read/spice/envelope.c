@@ -21,9 +21,12 @@ static void add_ramp(daex_envelope *e, double from, double to, double duration)
         widen(&e->slope, (to - from) / duration);
 }
 
-static void add_sine(daex_envelope *e, const double *p)
+/* A sine that grows has a bound only if it stops. */
+static void add_sine(daex_envelope *e, const daex_drive *drive)
 {
-    const double swing = p[DAEX_SIN_DAMPING] < 0 ? INFINITY : fabs(p[DAEX_SIN_AMPLITUDE]);
+    const double *p = drive->number, growth = -p[DAEX_SIN_DAMPING];
+    const double gain = growth > 0 ? exp(growth * daex_sine_duration(drive)) : 1;
+    const double swing = p[DAEX_SIN_AMPLITUDE] != 0 ? gain * fabs(p[DAEX_SIN_AMPLITUDE]) : 0;
     const double rate = hypot(2 * M_PI * p[DAEX_SIN_HERTZ], p[DAEX_SIN_DAMPING]);
     for (int sign = -1; sign <= 1; sign += 2) {
         widen(&e->value, p[DAEX_SIN_OFFSET] + sign * swing);
@@ -71,7 +74,7 @@ daex_envelope daex_envelope_of(const daex_drive *drive)
     const double *p = drive->number, first = daex_drive_start(drive, 0);
     daex_envelope e = {{first, first, drive->place, 0}, {0, 0, drive->place, 0}};
     if (drive->waveform == DAEX_WAVE_SIN)
-        add_sine(&e, p);
+        add_sine(&e, drive);
     if (drive->waveform == DAEX_WAVE_PULSE)
         add_pulse(&e, p);
     if (drive->waveform == DAEX_WAVE_EXP)

@@ -277,6 +277,15 @@ static void bad_drives_in_a_model_file(void **state)
     }
 }
 
+/* Three cycles of 1 kHz grow by exp(0.3). */
+static void a_growing_sine_that_stops_is_bounded(void **state)
+{
+    (void)state;
+    DAEX_OWNED_MODEL daex_model *model =
+        read_netlist("V1 a 0 SINE(1 2 1k 0 -100 90 3)\nR1 a b 1k\nC1 b 0 1u\n.tran 10u 5m\n");
+    assert_near(bound_on(model, &model->spec.assume, "V1").upper, 1 + 2 * exp(0.3), 1e-12);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -288,6 +297,7 @@ int main(void)
         cmocka_unit_test(a_nonlinear_model_follows_them_too),
         cmocka_unit_test(corners_are_not_taken_for_jumps),
         cmocka_unit_test(bad_drives_in_a_model_file),
+        cmocka_unit_test(a_growing_sine_that_stops_is_bounded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
