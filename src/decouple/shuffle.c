@@ -8,7 +8,7 @@
 #include <limits.h>
 
 /* Constraints stay implicit from this many entries, and as many more for each entry of A. */
-static const double DENSE_ENTRIES = 5e4, DENSE_ENTRIES_PER_ENTRY = 4;
+static const double DENSE_ENTRIES = 1e4, DENSE_ENTRIES_PER_ENTRY = 1;
 
 /* The equations at one stage: left x' = right (x, e, e', ...). */
 typedef struct stage {
@@ -286,6 +286,8 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
         noise->dropped = 0;
         DAEX_TRY(find_kernel(ctx, noise, &s.left, s.row_unit, pencil->column, attempt, &earlier,
                              &echelon));
+        if (shuffle->index > 0) /* the kernel of E itself is kept, and must be free of noise */
+            DAEX_TRY(daex_echelon_mend_kernel(ctx, noise, &s.left, pencil->column, &echelon));
         if (!daex_echelon_is_clear(&echelon, noise))
             shuffle->end = DAEX_SHUFFLE_UNCLEAR;
         else if (echelon.rank < n && shuffle->index == most_stages)

@@ -36,9 +36,9 @@ typedef struct elimination {
     daex_stochastic_matrix rest; /* one row: what is left of the row in hand */
     daex_stochastic_accumulator accumulator;
     daex_heap heap;
-    int used, *used_column; /* the columns that are not empty, if factors may settle the rest */
-    double cheap_work;      /* past this, it is dear */
-    bool factored;          /* whether LU factors have had their chance */
+    int used;          /* how many columns are not empty, if factors may settle the rest */
+    double cheap_work; /* past this, it is dear */
+    bool factored;     /* whether LU factors have had their chance */
 } elimination;
 
 static void elimination_clear(elimination *e)
@@ -49,7 +49,6 @@ static void elimination_clear(elimination *e)
     daex_stochastic_matrix_clear(&e->rest);
     daex_stochastic_accumulator_clear(&e->accumulator);
     free(e->heap.item);
-    free(e->used_column);
 }
 
 void daex_echelon_factors_clear(daex_echelon_factors *factors)
@@ -267,43 +266,21 @@ static bool is_square(const elimination *e)
     return e->m->values.rows - (e->f->lower.values.rows - e->f->steps) == e->used;
 }
 
-static daex_status list_independent(daex_context *ctx, const elimination *e, int **rows)
-{
-    DAEX_TRY(DAEX_NEW(ctx, *rows, e->m->values.rows));
-    for (int k = 0; k < e->f->lower.values.rows - e->f->steps; k++)
-        (*rows)[e->result->dependent[k]] = -1;
-    for (int i = 0, k = 0; i < e->m->values.rows; i++)
-        if ((*rows)[i] == 0)
-            (*rows)[k++] = i;
-    return DAEX_OK;
-}
-
 /* Makes that square the pivots, if it is far from singular. */
 static daex_status settle_by_factors(daex_context *ctx, elimination *e, bool *settled)
 {
-    DAEX_OWNED int *rows = NULL, *place = NULL;
-    DAEX_OWNED double *weight = NULL;
-    const int count = e->used, *columns = e->used_column;
-    e->factored = true;
-    DAEX_TRY(list_independent(ctx, e, &rows));
-    DAEX_AUTO(daex_stochastic_matrix) square = {.values.cols = count};
-    DAEX_TRY(DAEX_NEW(ctx, place, e->m->values.cols));
-    DAEX_TRY(DAEX_NEW(ctx, weight, count));
-    for (int k = 0; k < count; k++) {
-        place[columns[k]] = k;
-        weight[k] = e->pivoting->weight[columns[k]];
-        DAEX_TRY(daex_stochastic_add_row(ctx, &square, e->m, rows[k], 0, 1));
-    }
-    for (int p = 0; p < square.values.entries; p++)
-        square.values.column[p] = place[square.values.column[p]];
+    DAEX_AUTO(daex_pivot_square) square = {0};
     double margin;
-    DAEX_TRY(daex_regularity_margin(ctx, &square, weight, &margin));
+    e->factored = true;
+    DAEX_TRY(daex_pivot_square_find(ctx, e->m, e->pivoting->weight, e->result->dependent,
+                                    e->f->lower.values.rows - e->f->steps, &square));
+    DAEX_TRY(daex_regularity_margin(ctx, &square.matrix, square.weight, &margin));
     *settled = margin >= e->noise->clear && margin * e->noise->data >= DAEX_THIN_PIVOT;
     if (!*settled)
         return DAEX_OK;
-    memcpy(e->result->row, rows, (size_t)count * sizeof *rows);
-    memcpy(e->result->column, columns, (size_t)count * sizeof *columns);
-    e->result->rank = count;
+    memcpy(e->result->row, square.row, (size_t)e->used * sizeof *square.row);
+    memcpy(e->result->column, square.column, (size_t)e->used * sizeof *square.column);
+    e->result->rank = e->used;
     e->result->kept = margin < e->result->kept ? margin : e->result->kept;
     return DAEX_OK;
 }
@@ -359,8 +336,9 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_s
     DAEX_TRY(DAEX_NEW(ctx, e.step_of, cols));
     DAEX_TRY(DAEX_NEW(ctx, e.column_count, cols));
     DAEX_TRY(daex_stochastic_accumulator_init(ctx, &e.accumulator, cols));
+    DAEX_OWNED int *used_columns = NULL;
     if (rows >= LEAST_MESH && !pivoting->selecting)
-        DAEX_TRY(daex_sparse_used_columns(ctx, &m->values, &e.used_column, &e.used));
+        DAEX_TRY(daex_sparse_used_columns(ctx, &m->values, &used_columns, &e.used));
     DAEX_TRY(eliminate(ctx, &e));
     DAEX_TRY(daex_echelon_trace_kernel(ctx, noise, &m->values, echelon));
     if (e.f->work <= cheap_work || e.factored)

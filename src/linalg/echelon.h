@@ -74,6 +74,28 @@ bool daex_echelon_is_clear(const daex_echelon *echelon, const daex_noise *noise)
 daex_status daex_echelon_trace_kernel(daex_context *ctx, daex_noise *noise, const daex_sparse *m,
                                       daex_echelon *echelon);
 
+/* A kernel that fades across a mesh sinks into noise, and what is dropped there shows as a defect.
+ * But if every column in use has a clear pivot, the rank is certain. This then finds the kernel
+ * again by refined solves, whose errors include their residuals, and drops no noise from it. */
+daex_status daex_echelon_mend_kernel(daex_context *ctx, daex_noise *noise,
+                                     const daex_stochastic_matrix *m, const double *weight,
+                                     daex_echelon *echelon);
+
+/* ---- echelon_square.c ---- */
+
+/* The rows of a matrix that are not dependent, over its columns in use. They must be as many. */
+typedef struct daex_pivot_square {
+    daex_stochastic_matrix matrix;
+    int *row, *column; /* of the whole matrix, rising */
+    int *place;        /* of each column in use */
+    double *weight;
+} daex_pivot_square;
+
+void daex_pivot_square_clear(daex_pivot_square *square);
+daex_status daex_pivot_square_find(daex_context *ctx, const daex_stochastic_matrix *m,
+                                   const double *weight, const int *dependent, int nullity,
+                                   daex_pivot_square *square);
+
 /* ---- echelon_order.c ---- */
 
 /* Settles the rows that own a column: they are pivots and in no kernel vector. Lists the other rows

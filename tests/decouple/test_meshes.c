@@ -10,7 +10,7 @@
 
 enum {
     SIDE = 48,      /* nodes along a grid of resistors */
-    FLOW_SIDE = 22, /* and along a mesh of elements */
+    FLOW_SIDE = 30, /* and along a mesh of elements */
 };
 static const double OHMS = 2, FARADS = 1e-12, SERIES = 500, AMPERES = 1e-3, RAMP = 1e-9;
 
@@ -364,6 +364,49 @@ static void a_product_past_the_limit_is_refused_before_it_is_formed(void **state
     assert_int_equal(product.entries, 0);
 }
 
+/* A membrane M q'' = -K q + G^T (l - 3) + M shape, whose ties G q = 0 join nodes to their mirror
+ * images. The mode obeys them, so l = 3. At index 3 the constraints are formed, and they fade into
+ * noise across the mesh. */
+static const daex_system *load_membrane(int *ties)
+{
+    FILE *file = fopen(scratch("membrane.dae"), "w");
+    require(file);
+    *ties = 0;
+    for (int i = 1; i <= FLOW_SIDE; i++)
+        for (int j = 1; j <= FLOW_SIDE; j++) {
+            const int mirror = FLOW_SIDE + 1 - j, left = j < mirror ? j : mirror, k = 100 * i + j;
+            const bool tied = i % 3 == 1 && left % 3 == 1;
+            fprintf(file, "variable q%d\nequation 0", k);
+            print_row(file, i, j, 1, 0, 'q', "''");
+            print_row(file, i, j, 0, 1, 'q', "");
+            fprintf(file, " = %.17g", mode_of(mass) * mode_of(mass) * shape(FLOW_SIDE, i, j));
+            fprintf(file, tied ? " %c (l%d - 3)\n" : "\n", j == left ? '+' : '-', 100 * i + left);
+            if (tied && j == left)
+                fprintf(file, "variable l%d\nequation q%d = q%d\n", k, k, 100 * i + mirror);
+            *ties += tied && j == left;
+        }
+    fclose(file);
+    return load_path(scratch("membrane.dae"));
+}
+
+static double deflection(double t)
+{
+    return shape(FLOW_SIDE, 5, 9) * (1 - cos(sqrt(flow_rate()) * t)) / flow_rate();
+}
+
+static void a_tied_membrane_has_index_3(void **state)
+{
+    (void)state;
+    int ties;
+    const daex_system *system = load_membrane(&ties);
+    assert_int_equal(daex_system_summary(system)->index, 3);
+    assert_int_equal(daex_system_summary(system)->order, 2 * (FLOW_SIDE * FLOW_SIDE - ties));
+    const daex_trajectory *run =
+        run_system(system, OPTIONS(.horizon = 2, .step = 0.1, COLUMNS("q509", "l404")));
+    assert_curve(run, "q509", deflection, 1e-8);
+    assert_near(value_at(run, run->rows - 1, "l404"), 3, 1e-7);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -377,6 +420,7 @@ int main(void)
         cmocka_unit_test(the_explicit_form_has_the_rate_of_the_mode),
         cmocka_unit_test(a_floating_mesh_is_singular),
         cmocka_unit_test(a_product_past_the_limit_is_refused_before_it_is_formed),
+        cmocka_unit_test(a_tied_membrane_has_index_3),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
