@@ -134,6 +134,7 @@ static daex_status add_constraints(daex_context *ctx, daex_noise *noise,
     return DAEX_OK;
 }
 
+/* `earlier` has the factors of the stage before, if m is a later stage. */
 static daex_status find_kernel(daex_context *ctx, daex_noise *noise,
                                const daex_stochastic_matrix *m, const double *row_unit,
                                const double *column_unit, int attempt,
@@ -145,6 +146,7 @@ static daex_status find_kernel(daex_context *ctx, daex_noise *noise,
     DAEX_TRY(daex_factors_new(ctx, column_unit, n, &column));
     DAEX_TRY(daex_equilibrate(ctx, &m->values, row, column));
     daex_pivoting pivoting = daex_pivoting_for(attempt, column);
+    pivoting.noisy = earlier != NULL; /* the kernel of E itself is kept, and must be clean */
     pivoting.earlier = attempt == 0 ? earlier : NULL; /* the later ones are for better pivots */
     return daex_echelon_find(ctx, noise, m, &pivoting, echelon);
 }
@@ -284,10 +286,9 @@ daex_status daex_shuffle_run(daex_context *ctx, daex_noise *noise,
             return DAEX_OK;
         DAEX_AUTO(daex_echelon) echelon = {0};
         noise->dropped = 0;
-        DAEX_TRY(find_kernel(ctx, noise, &s.left, s.row_unit, pencil->column, attempt, &earlier,
-                             &echelon));
-        if (shuffle->index > 0) /* the kernel of E itself is kept, and must be free of noise */
-            DAEX_TRY(daex_echelon_mend_kernel(ctx, noise, &s.left, pencil->column, &echelon));
+        DAEX_TRY(find_kernel(ctx, noise, &s.left, s.row_unit, pencil->column, attempt,
+                             shuffle->index > 0 ? &earlier : NULL, &echelon));
+
         if (!daex_echelon_is_clear(&echelon, noise))
             shuffle->end = DAEX_SHUFFLE_UNCLEAR;
         else if (echelon.rank < n && shuffle->index == most_stages)

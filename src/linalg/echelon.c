@@ -14,8 +14,6 @@
 #include "linalg/balance.h"
 #include "linalg/stochastic_accumulator.h"
 
-#include <string.h>
-
 static const double POOREST = 1e-30; /* the quality of the last class of rows */
 /* It has grown dear after this many operations, and as many more for each entry of the matrix. */
 static const double CHEAP_WORK = 2e5, CHEAP_WORK_PER_ENTRY = 5;
@@ -36,9 +34,9 @@ typedef struct elimination {
     daex_stochastic_matrix rest; /* one row: what is left of the row in hand */
     daex_stochastic_accumulator accumulator;
     daex_heap heap;
-    int used;          /* how many columns are not empty, if factors may settle the rest */
-    double cheap_work; /* past this, it is dear */
-    bool factored;     /* whether LU factors have had their chance */
+    int used, *used_column; /* the columns that are not empty, if factors may settle the rest */
+    double cheap_work;      /* past this, it is dear */
+    bool factored;          /* whether LU factors have had their chance */
 } elimination;
 
 static void elimination_clear(elimination *e)
@@ -49,6 +47,7 @@ static void elimination_clear(elimination *e)
     daex_stochastic_matrix_clear(&e->rest);
     daex_stochastic_accumulator_clear(&e->accumulator);
     free(e->heap.item);
+    free(e->used_column);
 }
 
 void daex_echelon_factors_clear(daex_echelon_factors *factors)
@@ -154,6 +153,7 @@ static void record_step(elimination *e, const daex_echelon_step *step)
 static daex_status add_step(daex_context *ctx, elimination *e, int row, int p)
 {
     const daex_sparse *rest = &e->rest.values;
+
     record_step(e, &(daex_echelon_step){row, rest->column[p], e->rest.entry[p]});
     for (int q = 0; q < rest->entries; q++)
         if (q != p)
@@ -266,25 +266,6 @@ static bool is_square(const elimination *e)
     return e->m->values.rows - (e->f->lower.values.rows - e->f->steps) == e->used;
 }
 
-/* Makes that square the pivots, if it is far from singular. */
-static daex_status settle_by_factors(daex_context *ctx, elimination *e, bool *settled)
-{
-    DAEX_AUTO(daex_pivot_square) square = {0};
-    double margin;
-    e->factored = true;
-    DAEX_TRY(daex_pivot_square_find(ctx, e->m, e->pivoting->weight, e->result->dependent,
-                                    e->f->lower.values.rows - e->f->steps, &square));
-    DAEX_TRY(daex_regularity_margin(ctx, &square.matrix, square.weight, &margin));
-    *settled = margin >= e->noise->clear && margin * e->noise->data >= DAEX_THIN_PIVOT;
-    if (!*settled)
-        return DAEX_OK;
-    memcpy(e->result->row, square.row, (size_t)e->used * sizeof *square.row);
-    memcpy(e->result->column, square.column, (size_t)e->used * sizeof *square.column);
-    e->result->rank = e->used;
-    e->result->kept = margin < e->result->kept ? margin : e->result->kept;
-    return DAEX_OK;
-}
-
 static daex_status eliminate(daex_context *ctx, elimination *e)
 {
     const int rows = e->m->values.rows;
@@ -309,10 +290,13 @@ static daex_status eliminate(daex_context *ctx, elimination *e)
                 DAEX_TRY(try_row(ctx, e, row, least, &quality[row]));
             if (quality[row] != INFINITY)
                 order[waiting++] = row;
-            bool settled = false;
-            if (e->f->work > e->cheap_work && !e->factored && e->used >= LEAST_MESH && is_square(e))
-                DAEX_TRY(settle_by_factors(ctx, e, &settled));
-            if (settled)
+            if (e->f->work > e->cheap_work && !e->factored && e->used >= LEAST_MESH &&
+                is_square(e)) {
+                e->factored = true;
+                DAEX_TRY(daex_echelon_settle(ctx, e->noise, e->m, e->pivoting->weight,
+                                             e->used_column, e->used, e->result));
+            }
+            if (e->result->settled)
                 return DAEX_OK;
         }
     }
@@ -336,11 +320,14 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_s
     DAEX_TRY(DAEX_NEW(ctx, e.step_of, cols));
     DAEX_TRY(DAEX_NEW(ctx, e.column_count, cols));
     DAEX_TRY(daex_stochastic_accumulator_init(ctx, &e.accumulator, cols));
-    DAEX_OWNED int *used_columns = NULL;
+
     if (rows >= LEAST_MESH && !pivoting->selecting)
-        DAEX_TRY(daex_sparse_used_columns(ctx, &m->values, &used_columns, &e.used));
+        DAEX_TRY(daex_sparse_used_columns(ctx, &m->values, &e.used_column, &e.used));
     DAEX_TRY(eliminate(ctx, &e));
     DAEX_TRY(daex_echelon_trace_kernel(ctx, noise, &m->values, echelon));
+
+    if (!pivoting->selecting)
+        DAEX_TRY(daex_echelon_review(ctx, noise, m, pivoting, echelon));
     if (e.f->work <= cheap_work || e.factored)
         daex_echelon_factors_clear(e.f);
     return DAEX_OK;

@@ -8,6 +8,7 @@
 typedef struct daex_echelon_step {
     int row, column;
     daex_stochastic pivot;
+
 } daex_echelon_step;
 
 typedef struct daex_echelon_factors {
@@ -30,6 +31,7 @@ typedef struct daex_pivoting {
     double patience;
     int most_waiting; /* rows out of turn fill in among themselves; past this many, none waits */
     bool selecting;   /* the pivot columns matter, so even a lone entry must pass the threshold */
+    bool noisy; /* a kernel from solves keeps the entries that are noise, and so their errors */
     /* Steps to take over, if not NULL: those on a matrix that had the same rows in their places. */
     const daex_echelon_factors *earlier;
 } daex_pivoting;
@@ -54,6 +56,7 @@ typedef struct daex_echelon {
     /* The left kernel: a row for each row i with no pivot, in rising order, with a 1 in column i */
     daex_stochastic_matrix kernel;
     int *dependent;  /* those i */
+    bool settled;    /* LU factors stood in for the last steps */
     double kept;     /* the least margin of a pivot */
     int weakest_row; /* where that is */
     double defect;   /* the largest entry of kernel times matrix, against the size of its terms */
@@ -74,27 +77,18 @@ bool daex_echelon_is_clear(const daex_echelon *echelon, const daex_noise *noise)
 daex_status daex_echelon_trace_kernel(daex_context *ctx, daex_noise *noise, const daex_sparse *m,
                                       daex_echelon *echelon);
 
-/* A kernel that fades across a mesh sinks into noise, and what is dropped there shows as a defect.
- * But if every column in use has a clear pivot, the rank is certain. This then finds the kernel
- * again by refined solves, whose errors include their residuals, and drops no noise from it. */
-daex_status daex_echelon_mend_kernel(daex_context *ctx, daex_noise *noise,
-                                     const daex_stochastic_matrix *m, const double *weight,
-                                     daex_echelon *echelon);
+/* ---- echelon_review.c ---- */
 
-/* ---- echelon_square.c ---- */
+/* With the dependent rows that are known, makes all the others pivots if they are far from singular
+ * over these columns, which are as many. */
+daex_status daex_echelon_settle(daex_context *ctx, const daex_noise *noise,
+                                const daex_stochastic_matrix *m, const double *weight,
+                                const int *columns, int count, daex_echelon *echelon);
 
-/* The rows of a matrix that are not dependent, over its columns in use. They must be as many. */
-typedef struct daex_pivot_square {
-    daex_stochastic_matrix matrix;
-    int *row, *column; /* of the whole matrix, rising */
-    int *place;        /* of each column in use */
-    double *weight;
-} daex_pivot_square;
-
-void daex_pivot_square_clear(daex_pivot_square *square);
-daex_status daex_pivot_square_find(daex_context *ctx, const daex_stochastic_matrix *m,
-                                   const double *weight, const int *dependent, int nullity,
-                                   daex_pivot_square *square);
+/* Finds the kernel again, if it has a defect and the pivots are clear. */
+daex_status daex_echelon_review(daex_context *ctx, daex_noise *noise,
+                                const daex_stochastic_matrix *m, const daex_pivoting *pivoting,
+                                daex_echelon *echelon);
 
 /* ---- echelon_order.c ---- */
 

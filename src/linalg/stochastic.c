@@ -120,6 +120,14 @@ daex_status daex_stochastic_transpose(daex_context *ctx, const daex_stochastic_m
     return DAEX_OK;
 }
 
+daex_status daex_stochastic_sort(daex_context *ctx, const daex_stochastic_matrix *m,
+                                 daex_stochastic_matrix *out)
+{
+    DAEX_AUTO(daex_stochastic_matrix) transposed = {0};
+    DAEX_TRY(daex_stochastic_transpose(ctx, m, &transposed));
+    return daex_stochastic_transpose(ctx, &transposed, out);
+}
+
 static daex_status push_entry(daex_context *ctx, daex_stochastic_matrix *out, int column,
                               const daex_stochastic_matrix *m, int p)
 {

@@ -82,6 +82,9 @@ daex_status daex_stochastic_from_data(daex_context *ctx, daex_noise *noise, cons
                                       daex_stochastic_matrix *out);
 daex_status daex_stochastic_transpose(daex_context *ctx, const daex_stochastic_matrix *m,
                                       daex_stochastic_matrix *out);
+/* A copy with the entries of each row in order. */
+daex_status daex_stochastic_sort(daex_context *ctx, const daex_stochastic_matrix *m,
+                                 daex_stochastic_matrix *out);
 /* [left right] */
 daex_status daex_stochastic_beside(daex_context *ctx, const daex_stochastic_matrix *left,
                                    const daex_stochastic_matrix *right,
@@ -112,8 +115,8 @@ daex_status daex_stochastic_solve(daex_context *ctx, daex_noise *noise, const da
 /* ---- regularity.c ---- */
 
 /* The multiple of its own errors that it takes to make a square matrix singular. `column` has a
- * natural size for each unknown. */
+ * natural size for each unknown. Leaves the factors in `lu`. */
 daex_status daex_regularity_margin(daex_context *ctx, const daex_stochastic_matrix *m,
-                                   const double *column, double *margin);
+                                   const double *column, daex_lu *lu, double *margin);
 
 #endif

@@ -407,6 +407,61 @@ static void a_tied_membrane_has_index_3(void **state)
     assert_near(value_at(run, run->rows - 1, "l404"), 3, 1e-7);
 }
 
+/* Stokes flow in a closed box of cells, on a staggered grid. Nothing fixes the level of the
+ * pressure, unless a multiplier holds its mean at 0. */
+static const char *write_box(int cells, bool mean)
+{
+    FILE *file = fopen(scratch("box.dae"), "w");
+    require(file);
+    for (int k = 0; k < cells * cells; k++)
+        fprintf(file, "variable p%d_%d\n", k / cells, k % cells);
+    for (int k = 0; k < 2 * cells * (cells - 1); k++) {
+        const int field = k % 2, i = k / 2 / cells, j = k / 2 % cells;
+        for (int side = 0; side < 2; side++) {
+            fprintf(file, side ? " = 0" : "variable %c%d_%d\nequation 0", "ab"[field], i, j);
+            for (int near = 0; near < 9; near++) {
+                const int di = near / 3 - 1, dj = near % 3 - 1;
+                if (i + di >= 0 && i + di < cells - 1 && j + dj >= 0 && j + dj < cells)
+                    fprintf(file, " + (%.17g)*%c%d_%d%s",
+                            side ? -stiffness(di) * mass(dj) - mass(di) * stiffness(dj)
+                                 : mass(di) * mass(dj),
+                            "ab"[field], i + di, j + dj, side ? "" : "'");
+            }
+        }
+        fprintf(file, " + p%d_%d - p%d_%d\n", field ? j : i, field ? i : j, field ? j : i + 1,
+                field ? i + 1 : j);
+    }
+    for (int k = 0; k < cells * cells; k++) {
+        fputs(mean ? "equation 0 = level" : "equation 0 = 0", file);
+        for (int face = 0; face < 4; face++) {
+            const int along = (face % 2 ? k % cells : k / cells) - face / 2,
+                      across = face % 2 ? k / cells : k % cells;
+            if (along >= 0 && along < cells - 1)
+                fprintf(file, " %c %c%d_%d", "+-"[face / 2], "ab"[face % 2], along, across);
+        }
+        fputs("\n", file);
+    }
+    for (int k = 0; mean && k < cells * cells; k++)
+        fprintf(file, "%s + p%d_%d", k ? "" : "variable level\nequation 0 = 0", k / cells,
+                k % cells);
+    fclose(file);
+    return "box.dae";
+}
+
+/* The flows without divergence are those of a stream function on the inner corners. */
+static void a_pressure_needs_its_level_fixed(void **state)
+{
+    (void)state;
+    for (int cells = 14; cells <= 18; cells += 2) {
+        const outcome floating = run_daex("info %s", write_box(cells, false));
+        assert_int_equal(floating.status, 2);
+        assert_contains(floating.err, "nothing determines p0_0");
+    }
+    const daex_summary *summary = daex_system_summary(load_path(scratch(write_box(18, true))));
+    assert_int_equal(summary->index, 2);
+    assert_int_equal(summary->order, 17 * 17);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -421,6 +476,7 @@ int main(void)
         cmocka_unit_test(a_floating_mesh_is_singular),
         cmocka_unit_test(a_product_past_the_limit_is_refused_before_it_is_formed),
         cmocka_unit_test(a_tied_membrane_has_index_3),
+        cmocka_unit_test(a_pressure_needs_its_level_fixed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
