@@ -122,7 +122,8 @@ static daex_status add_inputs(daex_context *ctx, daex_automaton *a)
 
 daex_status daex_automaton_add_flow(daex_context *ctx, daex_automaton *a)
 {
-    DAEX_TRY(daex_explicit_build(ctx, a->augmented.system, a->model->spec.horizon, &a->form));
+    DAEX_TRY(
+        daex_explicit_build_to_run(ctx, a->augmented.system, a->model->spec.horizon, &a->form));
     daex_progress(ctx, "building the automaton", 0);
     DAEX_TRY(daex_augmented_flow(ctx, &a->augmented, &a->form, &a->flow));
     daex_sparse_clear(&a->form.Ap);

@@ -64,6 +64,9 @@
 /* The most by which the explicit ODE's response may differ from the DAE's, as a share of that
  * response. A solve with the pencil magnifies the residual, so this is twenty times as much. */
 #define DAEX_MOST_RESPONSE_ERROR (20 * DAEX_MOST_RESIDUAL)
+/* An error that the data's last bits explain earns a warning. Past this, no verdict may rest on it.
+ */
+#define DAEX_MOST_EXCUSED_ERROR 1e-2
 /* Up to this, the drift of an oscillation over the horizon earns a warning and no refusal. */
 #define DAEX_SLIGHT_RESPONSE_ERROR (500 * DAEX_MOST_RESPONSE_ERROR)
 /* Newton's method has converged at this residual, and then takes one more step. */
@@ -192,6 +195,8 @@
 
 /* A product of two smaller numbers is subnormal. */
 #define DAEX_TINY_FACTOR 0x1p-500
+/* A smaller coefficient may fall below that on its way through a step, and so earns a warning. */
+#define DAEX_TINY_COEFFICIENT 1e-100
 /* The rounding errors of a smaller sum, and their own errors, would underflow. */
 #define DAEX_TINY_SUM 0x1p-900
 

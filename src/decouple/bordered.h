@@ -20,6 +20,8 @@
 #include "decouple/decoupled.h"
 #include "decouple/shuffle.h"
 
+#define DAEX_OFF_ROUND 0.7548776662466927 /* keeps a shift off an eigenvalue such as 1 */
+
 /* Arrays of two are indexed by daex_side. */
 typedef struct daex_factored {
     daex_stochastic_matrix matrix[2];
@@ -119,6 +121,10 @@ daex_status daex_residual_measure(daex_context *ctx, const daex_decoupled *syste
 /* As daex_decoupled_fastest_rate, by products with Ap unless that is NULL. */
 daex_status daex_fastest_rate(daex_context *ctx, const daex_decoupled *system,
                               const daex_sparse *Ap, double *rate);
+
+/* Whether the horizon is long enough for the rounding of the fastest rate to show. */
+daex_status daex_is_very_stiff(daex_context *ctx, const daex_decoupled *system,
+                               const daex_sparse *Ap, double horizon, bool *stiff);
 
 /* ---- response.c ---- */
 

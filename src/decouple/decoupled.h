@@ -108,9 +108,10 @@ daex_status daex_decoupled_rate(daex_context *ctx, const daex_decoupled *system,
                                 const double *e, double *rate);
 
 /* For work that uses the sparse factors, and so never meets the checks of daex_explicit_build.
- * Warns, or fails with DAEX_UNDECIDED, if their solves lose too many digits for this horizon. */
+ * Warns, or fails with DAEX_UNDECIDED, if their solves lose too many digits for this horizon. A
+ * verdict is refused sooner than a simulation. */
 daex_status daex_decoupled_check_solves(daex_context *ctx, const daex_decoupled *system,
-                                        double horizon);
+                                        double horizon, bool for_verdict);
 
 /* The explicit matrices. T is variables x order, and Bp is order x excitations. */
 typedef struct daex_explicit {
@@ -125,6 +126,11 @@ void daex_explicit_clear(daex_explicit *form);
  * is 0. Fails with DAEX_UNDECIDED if they do not hold. */
 daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
                                 daex_explicit *form);
+
+/* The same for an ODE that will be integrated in double precision, by daex or by a target. That
+ * also fails if the model is so ill-conditioned that this would keep fewer than two digits. */
+daex_status daex_explicit_build_to_run(daex_context *ctx, const daex_decoupled *system,
+                                       double horizon, daex_explicit *form);
 
 /* Whether each equation gives one variable's derivative, and nothing else has one. */
 bool daex_decoupled_is_explicit(const daex_decoupled *system);

@@ -123,7 +123,7 @@ static daex_status refuse_nonlinear_constraint(daex_context *ctx, const daex_dae
 daex_status daex_diagnose_singular(daex_context *ctx, const daex_decoupled *system)
 {
     /* A different s for each side: a regular pencil is not singular at both by chance. */
-    static const double shifts[] = {0.7548776662466927, -1.324717957244746};
+    static const double shifts[] = {DAEX_OFF_ROUND, -1.324717957244746};
     const daex_dae *dae = system->dae;
     const daex_bordered *factors = system->factors;
     const double uncertainty = factors->forced ? factors->noise.zero * factors->noise.data / 4 : 0;
@@ -199,11 +199,28 @@ daex_status daex_diagnose_ranks(daex_context *ctx, const daex_decoupled *system,
                         hint);
 }
 
+static void warn_of_underflow(daex_context *ctx, const daex_dae *dae)
+{
+    const daex_sparse *const data[] = {&dae->E, &dae->A, &dae->B};
+    for (int k = 0; k < DAEX_LENGTH(data); k++)
+        for (int i = 0; i < data[k]->rows; i++)
+            for (int p = data[k]->start[i]; p < data[k]->start[i + 1]; p++)
+                if (fabs(data[k]->value[p]) < DAEX_TINY_COEFFICIENT) {
+                    daex_report(
+                        ctx, DAEX_WARNING, daex_dae_place(dae, i),
+                        "the coefficient %.0e is so small that it may be taken as zero" DAEX_HINT
+                        "if it matters, choose other units",
+                        data[k]->value[p]);
+                    return;
+                }
+}
+
 daex_status daex_diagnose_margins(daex_context *ctx, const daex_decoupled *system)
 {
     const daex_dae *dae = system->dae;
     const daex_noise *noise = &system->factors->noise;
     const daex_summary *summary = &system->summary;
+    warn_of_underflow(ctx, dae);
     if (system->factors->forced && summary->residual > DAEX_MOST_RESIDUAL)
         daex_report(ctx, DAEX_WARNING, dae->place,
                     "what --rank-tol neglects leaves a residual of %.0e in the equations: the "

@@ -7,8 +7,8 @@
 static const double MOST_CLEANED = 4e4;
 enum {
     SAMPLED_COLUMNS = 32,
-    /* Past this order an explicit ODE is not compared with itself: its entries are rounded once,
-     * and the comparison would factor what may be a grid in three dimensions. */
+    /* Past this order an explicit ODE is compared with itself only if it is very stiff: its entries
+     * are rounded once, and the comparison would factor what may be a grid in three dimensions. */
     MOST_COMPARED_ORDER = 500,
 };
 
@@ -113,7 +113,8 @@ static void report_doubts(daex_context *ctx, const daex_decoupled *system,
 }
 
 static daex_status build_checked(daex_context *ctx, const daex_decoupled *system, double horizon,
-                                 route way, const daex_sparse *rates, daex_explicit *form)
+                                 double excused, route way, const daex_sparse *rates,
+                                 daex_explicit *form)
 {
     DAEX_TRY(build(ctx, system, way, rates, form));
     daex_progress(ctx, "validate", 0);
@@ -126,7 +127,10 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
                             "rank decision, and --rank-tol forces them",
                             residual);
     daex_response_report report = {0};
-    if (system->size <= MOST_COMPARED_ORDER || !daex_decoupled_is_explicit(system))
+    bool compared = system->size <= MOST_COMPARED_ORDER || !daex_decoupled_is_explicit(system);
+    if (!compared)
+        DAEX_TRY(daex_is_very_stiff(ctx, system, &form->Ap, horizon, &compared));
+    if (compared)
         DAEX_TRY(daex_response_check(ctx, system, form, horizon, &report));
     form->residual = residual;
     form->error = daex_bordered_tolerance(system->factors, DAEX_MOST_RESPONSE_ERROR) +
@@ -142,12 +146,22 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
             "state a shorter horizon, or give each slow difference, such as the voltage "
             "of a large floating capacitor, a variable of its own",
             1 / report.own.rate, report.own.error, name_of(system, &report.own));
+    if (report.inherent.error > excused)
+        return DAEX_FAIL_AT(
+            ctx, DAEX_UNDECIDED, system->dae->place,
+            "double precision cannot hold this model: over times of %.0e, the last bits of its "
+            "matrices change its response by %.0e" DAEX_HINT
+            "the time scales lie too far apart: join the nodes of the smallest resistors, remove "
+            "the "
+            "fastest parasitic element, or state a shorter horizon",
+            1 / report.inherent.rate, report.inherent.error);
     report_doubts(ctx, system, &report, horizon);
     return DAEX_OK;
 }
 
-daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
-                                daex_explicit *form)
+/* `excused` is the largest error for which the last bits of the data may be blamed. */
+static daex_status build_by_any_route(daex_context *ctx, const daex_decoupled *system,
+                                      double horizon, double excused, daex_explicit *form)
 {
     if ((double)system->summary.order * system->size > DAEX_MAX_ENTRIES) {
         double in_ap, in_t;
@@ -160,12 +174,25 @@ daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system,
         DAEX_TRY(find_rates(ctx, system, &rates));
     if (small || rates.rows == system->summary.order) {
         const daex_status status =
-            build_checked(ctx, system, horizon, small ? CLEANED : DIRECT, &rates, form);
+            build_checked(ctx, system, horizon, excused, small ? CLEANED : DIRECT, &rates, form);
         if (status != DAEX_UNDECIDED)
             return status;
         daex_explicit_clear(form); /* the solves keep errors that cancel each other */
     }
-    return build_checked(ctx, system, horizon, SOLVED, NULL, form);
+    return build_checked(ctx, system, horizon, excused, SOLVED, NULL, form);
+}
+
+daex_status daex_explicit_build(daex_context *ctx, const daex_decoupled *system, double horizon,
+                                daex_explicit *form)
+{
+    return build_by_any_route(ctx, system, horizon, INFINITY, form);
+}
+
+daex_status daex_explicit_build_to_run(daex_context *ctx, const daex_decoupled *system,
+                                       double horizon, daex_explicit *form)
+{
+    return build_by_any_route(ctx, system, horizon,
+                              horizon > 0 ? DAEX_MOST_EXCUSED_ERROR : INFINITY, form);
 }
 
 daex_status daex_decoupled_estimate(daex_context *ctx, const daex_decoupled *system,

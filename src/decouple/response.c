@@ -23,7 +23,7 @@ static const double MOST_RADIANS = 1e6; /* over the horizon, of an oscillation t
 /* Above this multiple of 1 / horizon, a slight error that the data explains is over too soon to be
  * worth a warning. */
 static const double FLEETING = 1e4;
-static const double OFF_ROUND = 0.7548776662466927; /* keeps s off an eigenvalue such as 1 */
+
 enum {
     INVERSE_ITERATIONS = 4,
     THOROUGH_SIZE = 200, /* variables; up to here the check takes more rates and more probes */
@@ -266,7 +266,8 @@ static void compare(trial *t)
                                  : slight && cimag(t->s) != 0 ? &t->report->ringing
                                                               : &t->report->own;
     if (error > worst->error)
-        *worst = (daex_response_error){fmax(creal(t->s), OFF_ROUND * t->slow), error, variable};
+        *worst =
+            (daex_response_error){fmax(creal(t->s), DAEX_OFF_ROUND * t->slow), error, variable};
 }
 
 /* A norm hides the variables that are small in its units. So this takes one state or excitation
@@ -406,7 +407,7 @@ static daex_status check_eigenvalues(daex_context *ctx, trial *t)
         }
         if (best < 0)
             break;
-        const double rate = OFF_ROUND * t->slow + fmax(0, growth[best]) / OFF_ROUND;
+        const double rate = DAEX_OFF_ROUND * t->slow + fmax(0, growth[best]) / DAEX_OFF_ROUND;
         DAEX_TRY(check_at(ctx, t, CMPLX(rate, omega[best]), 2));
         growth[best] = omega[best] = 0;
     }
@@ -424,7 +425,7 @@ static daex_status check_peaks(daex_context *ctx, trial *t, double fastest)
     memset(t->start, 0, (size_t)system->summary.order * sizeof *t->start);
     fill(t, daex_probe_excitation, t->form->Bp.cols, t->e);
     for (int k = 0; t->slow * pow(PEAK_STRIDE, k - 1) < fastest; k++) {
-        DAEX_TRY(factor_at(ctx, t, OFF_ROUND * t->slow * pow(PEAK_STRIDE, k)));
+        DAEX_TRY(factor_at(ctx, t, DAEX_OFF_ROUND * t->slow * pow(PEAK_STRIDE, k)));
         if (!t->lu.regular)
             continue;
         respond(t, t->start, t->e, t->x);
@@ -476,17 +477,21 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
         slow = system->units.rate / (thorough ? stride * stride : 1);
     t.slow = slow;
     if (!reused)
-        DAEX_TRY(factor_at(ctx, &t, OFF_ROUND * slow));
+        DAEX_TRY(factor_at(ctx, &t, DAEX_OFF_ROUND * slow));
+    if (!t.lu.regular && horizon > 0)
+        DAEX_TRY(factor_at(ctx, &t, DAEX_OFF_ROUND * DAEX_OFF_ROUND * slow));
+    if (!t.lu.regular && horizon > 0) /* twice is no chance: s E is lost in the rounding of A */
+        report->inherent = (daex_response_error){slow, 1, 0};
     check_probes(&t, thorough ? 8 : 2);
     if (!thorough && horizon <= 0) /* there are no steps to cover, so a middling rate will do */
-        return system->units.rate > slow ? check_at(ctx, &t, OFF_ROUND * system->units.rate, 2)
+        return system->units.rate > slow ? check_at(ctx, &t, DAEX_OFF_ROUND * system->units.rate, 2)
                                          : DAEX_OK;
     DAEX_TRY(daex_fastest_rate(ctx, system, &form->Ap, &fastest));
     const double fast = fmin(fmax(fastest, system->units.rate) * FINE_STRIDE, WIDEST_SWEEP * slow);
     if (thorough)
         check_entries(&t);
     for (int k = 1; slow * pow(stride, k) <= fast; k++)
-        DAEX_TRY(check_at(ctx, &t, OFF_ROUND * slow * pow(stride, k), thorough ? 2 : 1));
+        DAEX_TRY(check_at(ctx, &t, DAEX_OFF_ROUND * slow * pow(stride, k), thorough ? 2 : 1));
     if (!thorough)
         return DAEX_OK;
     DAEX_TRY(check_peaks(ctx, &t, fastest));

@@ -16,14 +16,15 @@ static double lost_share(const daex_decoupled *system, const daex_stochastic_mat
     return error > 0 ? error / size : 0;
 }
 
-/* The step of implicit Euler over the whole horizon, from a random x. */
+/* The step of implicit Euler over about the whole horizon, from a random x. That time is no round
+ * number, so the pencil is singular only if E is lost in the rounding of A. */
 static daex_status probe_pencil(daex_context *ctx, const daex_decoupled *system, double horizon,
-                                daex_stochastic_matrix *x)
+                                double *lost)
 {
     const daex_dae *dae = system->dae;
     daex_noise noise = system->factors->noise;
     DAEX_AUTO(daex_sparse) pencil = {0}, columns = {0}, stored = {.cols = system->size};
-    DAEX_AUTO(daex_stochastic_matrix) data = {0}, right = {0};
+    DAEX_AUTO(daex_stochastic_matrix) data = {0}, right = {0}, x = {0};
     DAEX_AUTO(daex_lu) lu = {0};
     DAEX_OWNED double *start = NULL;
     DAEX_TRY(DAEX_NEW(ctx, start, system->size));
@@ -32,32 +33,34 @@ static daex_status probe_pencil(daex_context *ctx, const daex_decoupled *system,
     for (int i = 0; i < system->size; i++)
         DAEX_TRY(daex_sparse_push(ctx, &stored, i, (double)daex_row_dot(&dae->E, i, start, NULL)));
     DAEX_TRY(daex_sparse_end_row(ctx, &stored));
-    DAEX_TRY(daex_sparse_sum(ctx, 1, &dae->E, -horizon, &dae->A, &pencil));
+    DAEX_TRY(daex_sparse_sum(ctx, 1, &dae->E, -horizon / DAEX_OFF_ROUND, &dae->A, &pencil));
     DAEX_TRY(daex_lu_factor_scaled(ctx, &pencil, system->units.row, system->units.column, &lu));
-    if (!lu.regular) /* one over the horizon is an eigenvalue */
+    *lost = 1;
+    if (!lu.regular)
         return DAEX_OK;
     DAEX_TRY(daex_sparse_transpose(ctx, &pencil, &columns));
     DAEX_TRY(daex_stochastic_from_data(ctx, &noise, &columns, &data));
     DAEX_TRY(daex_stochastic_from_data(ctx, &noise, &stored, &right));
-    return daex_stochastic_solve(ctx, &noise, &lu, DAEX_PLAIN, &data, &right, x);
+    DAEX_TRY(daex_stochastic_solve(ctx, &noise, &lu, DAEX_PLAIN, &data, &right, &x));
+    *lost = lost_share(system, &x);
+    return DAEX_OK;
 }
 
-/* The pencil takes factors of its own, so it is probed only if the horizon is long enough for the
- * rounding of the fastest rate to show. */
+/* The pencil takes factors of its own, so it is probed only if the model is very stiff. */
 daex_status daex_decoupled_check_solves(daex_context *ctx, const daex_decoupled *system,
-                                        double horizon)
+                                        double horizon, bool for_verdict)
 {
-    DAEX_AUTO(daex_stochastic_matrix) forced = {0}, unforced = {0};
-    double fastest = 0;
+    DAEX_AUTO(daex_stochastic_matrix) forced = {0};
+    double lost = 0;
+    bool stiff;
     DAEX_TRY(daex_feedthrough_probe(ctx, system, &forced));
-    if (system->summary.order > 0)
-        DAEX_TRY(daex_decoupled_fastest_rate(ctx, system, &fastest));
-    if (fastest * horizon * DAEX_UNIT_ROUNDOFF > DAEX_MOST_RESIDUAL)
-        DAEX_TRY(probe_pencil(ctx, system, horizon, &unforced));
-    const double lost = fmax(lost_share(system, &forced), lost_share(system, &unforced));
+    DAEX_TRY(daex_is_very_stiff(ctx, system, NULL, horizon, &stiff));
+    if (stiff)
+        DAEX_TRY(probe_pencil(ctx, system, horizon, &lost));
+    lost = fmax(lost, lost_share(system, &forced));
     /* With no state, F is the result itself. Otherwise the integrator may have done better than the
      * probes. */
-    if (lost > DAEX_MOST_FORCED_ERROR && system->summary.order == 0)
+    if (lost > DAEX_MOST_EXCUSED_ERROR && (for_verdict || system->summary.order == 0))
         return DAEX_FAIL_AT(ctx, DAEX_UNDECIDED, system->dae->place,
                             "double precision cannot hold this model: its solves keep fewer than "
                             "two digits" DAEX_HINT

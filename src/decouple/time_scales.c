@@ -50,6 +50,16 @@ daex_status daex_decoupled_fastest_rate(daex_context *ctx, const daex_decoupled 
     return daex_fastest_rate(ctx, system, NULL, rate);
 }
 
+daex_status daex_is_very_stiff(daex_context *ctx, const daex_decoupled *system,
+                               const daex_sparse *Ap, double horizon, bool *stiff)
+{
+    double fastest = 0;
+    if (system->summary.order > 0 && horizon > 0)
+        DAEX_TRY(daex_fastest_rate(ctx, system, Ap, &fastest));
+    *stiff = fastest * horizon * DAEX_UNIT_ROUNDOFF > DAEX_MOST_RESIDUAL;
+    return DAEX_OK;
+}
+
 static daex_status apply_inverse(daex_context *ctx, daex_linear_map *map, double *x)
 {
     (void)ctx;

@@ -164,7 +164,7 @@ static daex_status form_flow(daex_context *ctx, const daex_ivp *ivp, const bool 
 {
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_AUTO(daex_sparse) flow = {0};
-    DAEX_TRY(daex_explicit_build(ctx, ivp->augmented.system, ivp->grid.horizon, &form));
+    DAEX_TRY(daex_explicit_build_to_run(ctx, ivp->augmented.system, ivp->grid.horizon, &form));
     DAEX_TRY(daex_augmented_flow(ctx, &ivp->augmented, &form, &flow));
     DAEX_TRY(daex_sparse_pad(ctx, &flow, flow.cols));
     DAEX_TRY(daex_dense_from_sparse(ctx, &flow, out));

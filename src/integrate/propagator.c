@@ -77,7 +77,7 @@ static daex_status split_fails(daex_context *ctx, const daex_ivp *ivp, bool *fai
         return daex_no_memory(ctx);
     DAEX_AUTO(daex_explicit) form = {0};
     const daex_status status =
-        daex_explicit_build(quiet, ivp->augmented.system, ivp->grid.horizon, &form);
+        daex_explicit_build_to_run(quiet, ivp->augmented.system, ivp->grid.horizon, &form);
     daex_context_free(quiet);
     *fails = status != DAEX_OK;
     return daex_is_fatal(status) ? daex_no_memory(ctx) : DAEX_OK;

@@ -147,8 +147,8 @@ static daex_status fill(daex_context *ctx, const daex_system *system,
     for (int mode = 0; mode < system->modes && daex_dae_is_linear(model->dae) &&
                        made->method == DAEX_METHOD_SPARSE;
          mode++)
-        DAEX_TRY(
-            daex_decoupled_check_solves(ctx, &system->decoupled[mode], made->time[made->rows - 1]));
+        DAEX_TRY(daex_decoupled_check_solves(ctx, &system->decoupled[mode],
+                                             made->time[made->rows - 1], false));
     return daex_scenario_check_inputs(ctx, &scenario);
 }
 

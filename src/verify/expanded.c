@@ -121,7 +121,7 @@ static daex_status state_system(daex_context *ctx, const daex_expanded_request *
     const daex_augmented *augmented = request->augmented;
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_AUTO(daex_sparse) flow = {0};
-    DAEX_TRY(daex_explicit_build(ctx, augmented->system, request->horizon, &form));
+    DAEX_TRY(daex_explicit_build_to_run(ctx, augmented->system, request->horizon, &form));
     DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, &flow));
     m->flow.cols = flow.cols;
     for (int i = 0; i < flow.cols; i++)

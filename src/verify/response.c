@@ -69,7 +69,7 @@ static daex_status prepare_backward(daex_context *ctx, daex_response *self, doub
     DAEX_AUTO(daex_sparse) rows = {0};
     DAEX_AUTO(daex_explicit) form = {0};
     DAEX_TRY(daex_augmented_express(ctx, augmented, NULL, self->rows, &rows));
-    DAEX_TRY(daex_explicit_build(ctx, augmented->system, horizon, &form));
+    DAEX_TRY(daex_explicit_build_to_run(ctx, augmented->system, horizon, &form));
     DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, &self->flow));
     daex_explicit_clear(&form);
     DAEX_TRY(daex_sparse_pad(ctx, &self->flow, self->flow.cols));
@@ -78,11 +78,12 @@ static daex_status prepare_backward(daex_context *ctx, daex_response *self, doub
     return daex_adjoint_init(ctx, &self->flow, &rows, self->step, method, &self->adjoint);
 }
 
-static daex_status prepare_forward(daex_context *ctx, daex_response *self)
+static daex_status prepare_forward(daex_context *ctx, daex_response *self, double horizon)
 {
     const daex_augmented *augmented = self->augmented;
     const int columns = self->map->cols;
     DAEX_OWNED double *point = NULL;
+    DAEX_TRY(daex_decoupled_check_solves(ctx, augmented->system, horizon, true));
     DAEX_TRY(DAEX_NEW(ctx, point, augmented->size + 1));
     DAEX_TRY(DAEX_NEW(ctx, self->w, augmented->exosystem.size + 1));
     DAEX_TRY(DAEX_NEW(ctx, self->values, daex_symbol_count(augmented->symbols) + 1));
@@ -233,7 +234,7 @@ daex_status daex_response_begin(daex_context *ctx, const daex_augmented *augment
         return read_instant(ctx, response, engine.skips);
     }
     DAEX_TRY(response->engine == DAEX_ENGINE_EXPANDED  ? prepare_expanded(ctx, response)
-             : response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response)
+             : response->engine == DAEX_ENGINE_FORWARD ? prepare_forward(ctx, response, horizon)
                                                        : prepare_backward(ctx, response, horizon));
     return read_instant(ctx, response, false);
 }

@@ -118,7 +118,7 @@ static daex_status find_flow(daex_context *ctx, const daex_augmented *augmented,
             "a mode has %d states, and a verdict on a switched model takes up to %d",
             augmented->size, MAX_SWITCHED_SIZE);
     DAEX_AUTO(daex_explicit) form = {0};
-    DAEX_TRY(daex_explicit_build(ctx, augmented->system, horizon, &form));
+    DAEX_TRY(daex_explicit_build_to_run(ctx, augmented->system, horizon, &form));
     DAEX_TRY(daex_augmented_flow(ctx, augmented, &form, flow));
     return daex_sparse_pad(ctx, flow, flow->cols);
 }

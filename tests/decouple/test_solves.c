@@ -64,11 +64,45 @@ static void nodeset_is_refused_as_a_start(void **state)
     assert_contains(run_daex("simulate rc.cir -o out.csv").err, "starts from .nodeset");
 }
 
+/* A chain of 1 pF at 5 V loses 1 pA, so it is at 3 V in the end. One rounding of a sum of its
+ * conductances leaks more than that. The longer chain's pencil loses E altogether. */
+static void no_verdict_rests_on_lost_digits(void **state)
+{
+    (void)state;
+    static const int sizes[] = {30, 250, 600};
+    for (int k = 0; k < DAEX_LENGTH(sizes); k++) {
+        FILE *file = fopen(scratch("mesh.cir"), "w");
+        require(file);
+        fputs("A chain\nI1 n0 0 1p\nC0 n0 0 1p ic=5\n", file);
+        for (int i = 1; i < sizes[k]; i++)
+            fprintf(file, "R%d n%d n%d 10m\nC%d n%d 0 1p ic=5\n", i, i - 1, i, i, i);
+        fprintf(file, ".tran %g %d uic\n.print tran v(n0)\n", sizes[k] / 5.0, 2 * sizes[k]);
+        require(fclose(file) == 0);
+        assert_right_or_said(3);
+        write_file("low.dae", "load \"mesh.cir\"\nunsafe v_n1 <= 4\n");
+        const int status = run_daex("verify low.dae").status;
+        assert_true(status == 1 || status == 3);
+        assert_int_equal(run_daex("convert low.dae -o low.xml").status, 3);
+    }
+}
+
+static void a_coefficient_near_underflow_is_named(void **state)
+{
+    (void)state;
+    write_file("tiny.dae", "variable x\ninput u\nequation x' = -x + 1e-150*u\n");
+    assert_contains(run_daex("info tiny.dae").err,
+                    "tiny.dae:3:10: warning: the coefficient 1e-150");
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_teraohm_to_the_ground),
-                                       cmocka_unit_test(a_slow_charge_is_no_equilibrium),
-                                       cmocka_unit_test(a_slow_discharge),
-                                       cmocka_unit_test(nodeset_is_refused_as_a_start)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_teraohm_to_the_ground),
+        cmocka_unit_test(a_slow_charge_is_no_equilibrium),
+        cmocka_unit_test(a_slow_discharge),
+        cmocka_unit_test(nodeset_is_refused_as_a_start),
+        cmocka_unit_test(no_verdict_rests_on_lost_digits),
+        cmocka_unit_test(a_coefficient_near_underflow_is_named),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
