@@ -19,8 +19,10 @@ enum {
 typedef struct daex_store {
     int island, anchor; /* an island is named by one of its variables */
     int input, sign;    /* a rail's voltage is sign * input; for the others the sign is 0 */
-    bool held;          /* in the operating point */
-    double value;       /* before t = 0; NaN for a held node whose value `initial` states */
+    int inner; /* 1 + the node of a capacitor that has this terminal behind its Rser or Lser, or 0
+                */
+    bool held; /* in the operating point */
+    double value; /* before t = 0; NaN for a held node whose value `initial` states */
 } daex_store;
 
 struct daex_storage {

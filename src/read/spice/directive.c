@@ -104,12 +104,12 @@ static bool is_harmless(const daex_instance *instance, daex_card_word keyword)
 daex_status daex_spice_directive(daex_instance *instance, daex_card_word keyword)
 {
     static const char analyses[] = ".ac .dc .noise .tf .sens .pz .disto .sp .net .lin .hb .pss "
-                                   ".sampling .embeddedsampling .pce";
+                                   ".sampling .embeddedsampling .pce .fra .data .enddata";
     static const char reports[] =
         ".four .fourier .fft .meas .measure .result .wave .savebias .savestate .graph .watch";
     if (daex_card_is(keyword, ".tran tran"))
         return read_tran(instance, keyword);
-    if (daex_card_is(keyword, ".print .probe .plot"))
+    if (daex_card_is(keyword, ".print .probe .probe/csdf .plot"))
         return daex_spice_prints(instance, keyword);
     if (daex_card_is(keyword, ".ic .dcvolt"))
         return daex_spice_clamps(instance, keyword);

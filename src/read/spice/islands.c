@@ -107,6 +107,9 @@ daex_status daex_circuit_find_storage(daex_context *ctx, const daex_circuit *cir
             storage->capacitor[storage->capacitors++][1] = e->minus - 1;
         }
     }
+    for (const daex_element *e = first; e < end; e++)
+        if (daex_element_stores_charge(e) && e->terminal != e->plus && e->terminal != 0)
+            store[e->terminal - 1].inner = e->plus;
     DAEX_TRY(find_islands(ctx, nodes, storage));
     DAEX_TRY(tie_loops(ctx, circuit, store));
     for (int i = 0; i < nodes; i++)

@@ -139,6 +139,22 @@ static void warn_of_open_capacitor(daex_context *ctx, restater *self)
     }
 }
 
+/* A user who names the terminal of a capacitor means the capacitor too, as .ic does. */
+static void warn_of_inner_capacitor(daex_context *ctx, const restater *self)
+{
+    const daex_names *names = &self->dae->symbols->variables;
+    for (int j = 0; j < self->n; j++) {
+        const int inner = self->store[j].inner - 1;
+        if (!self->named[j] || inner < 0 || self->named[inner])
+            continue;
+        daex_report(ctx, DAEX_WARNING, self->place,
+                    "`initial` names %s, but the capacitor behind its Rser or Lser keeps the "
+                    "netlist's voltage" DAEX_HINT "to charge that too, state %s as well",
+                    daex_names_at(names, j), daex_names_at(names, inner));
+        return;
+    }
+}
+
 /* Capacitors to an anchor go first. A rail, and one node of a floating island, stay as they are. */
 static daex_status complete_tree(daex_context *ctx, restater *self, daex_constraints *out)
 {
@@ -177,6 +193,7 @@ daex_status daex_spice_restate(daex_context *ctx, const daex_dae *dae, const dae
     if (!*stored)
         return DAEX_OK;
     warn_of_open_capacitor(ctx, &self);
+    warn_of_inner_capacitor(ctx, &self);
     for (int i = 0; i < own->matrix.rows; i++)
         DAEX_TRY(translate_row(ctx, &self, i, out));
     return complete_tree(ctx, &self, out);

@@ -76,6 +76,8 @@ static range time_constants(const neighbours *at, const daex_element *e)
         widen(&times, capacitor ? value * n.r.least : value / n.r.least);
         widen(&times, capacitor ? value * n.r.most : value / n.r.most);
     }
+    if (capacitor && n.r.most > 0) /* to a fast mode it is a short, between an L and an R */
+        widen(&times, fmin(n.l.least / n.r.most, times.least));
     widen(&times, sqrt(value * (capacitor ? n.l : n.c).least));
     widen(&times, sqrt(value * (capacitor ? n.l : n.c).most));
     return times;

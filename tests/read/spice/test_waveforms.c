@@ -286,6 +286,35 @@ static void a_growing_sine_that_stops_is_bounded(void **state)
     assert_near(bound_on(model, &model->spec.assume, "V1").upper, 1 + 2 * exp(0.3), 1e-12);
 }
 
+/* The load sees a high-pass with the time constant (R + Rser) C, which starts from rest. */
+static void a_coupling_capacitor_with_its_parasitics_is_decided(void **state)
+{
+    (void)state;
+    const double w = 2 * M_PI * 100, tau = 1000.1 * 100e-6, x = w * tau;
+    double least = 0;
+    for (int k = 0; k < 100000; k++) {
+        const double t = k * 1e-7;
+        least = fmin(least, 1000 / 1000.1 * x * (cos(w * t) + x * sin(w * t) - exp(-t / tau)) /
+                                (1 + x * x));
+    }
+    write_file("esl.cir",
+               "Coupling\nV1 a 0 SINE(0 1 100)\nC1 a b 100u Rser=0.1 Lser=1n\nR1 b 0 1k\n"
+               ".tran 10u 100m\n.probe/csdf v(b)\n.fra\n");
+    for (int safe = 0; safe < 2; safe++) {
+        write_file("esl.dae", formatted("load \"esl.cir\"\nunsafe v_b <= %.17g\n",
+                                        least + (safe ? -1e-3 : 1e-3)));
+        assert_int_equal(run_daex("verify esl.dae").status, !safe);
+    }
+}
+
+static void a_start_that_charges_only_Cpar_is_pointed_out(void **state)
+{
+    (void)state;
+    write_file("cpar.cir", "Cpar\nR1 a 0 1k\nC1 a 0 1u Rser=1 Cpar=1n\n.tran 10u 1m uic\n");
+    write_file("cpar.dae", "load \"cpar.cir\"\ninitial v_a = 5\n");
+    assert_contains(run_daex("info cpar.dae").err, "behind its Rser or Lser keeps");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -298,6 +327,8 @@ int main(void)
         cmocka_unit_test(corners_are_not_taken_for_jumps),
         cmocka_unit_test(bad_drives_in_a_model_file),
         cmocka_unit_test(a_growing_sine_that_stops_is_bounded),
+        cmocka_unit_test(a_coupling_capacitor_with_its_parasitics_is_decided),
+        cmocka_unit_test(a_start_that_charges_only_Cpar_is_pointed_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
