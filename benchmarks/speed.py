@@ -320,7 +320,8 @@ def pod(bench: Bench) -> None:
 
 
 def main() -> int:
-    sections = {section.__name__: section for section in (targets, meshes, growth, verify, prove, abstract, pod)}
+    # The meshes come last, since writing them makes this process larger than the small runs.
+    sections = {section.__name__: section for section in (targets, growth, verify, prove, abstract, pod, meshes)}
     if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(sections):
         sys.exit(f"{__doc__}\nSections: {', '.join(sections)}")
     bench = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())
