@@ -28,6 +28,11 @@ typedef struct on_states {
     bool whole; /* x is carried, and there is no `feedthrough` */
     double *z;  /* (T xi, w, 1), or (x, w, 1) */
     double *xi;
+    /* Each constraint is a row of its own, at index 1. A step then meets them however short it is,
+     * and solving them again would only magnify the states' errors, as in the pressure of a
+     * penalty. */
+    bool semi_explicit;
+
     double end;             /* of the smooth interval */
     double reached, length; /* within the step last taken, and of it; both 0 once it is left */
     long steps;
@@ -48,7 +53,7 @@ static daex_status move_to(daex_context *ctx, on_states *self, double reached)
         return DAEX_OK;
     self->reached = reached;
     daex_radau_at(self->radau, reached / self->length, self->z);
-    if (daex_radau_is_clean(self->radau))
+    if (daex_radau_is_clean(self->radau) || self->semi_explicit)
         return DAEX_OK;
     DAEX_TRY(daex_decoupled_project_vector(ctx, system, self->z, self->xi));
     DAEX_TRY(daex_decoupled_apply_T(ctx, system, self->xi, self->z));
@@ -311,6 +316,7 @@ static daex_status create(daex_context *ctx, const daex_ivp *ivp, const bool *re
     DAEX_TRY(DAEX_NEW(ctx, self->z, system->size + augmented->exosystem.size + 1));
     self->base.w = self->z + system->size;
     self->whole = whole;
+    self->semi_explicit = daex_sparse_used_rows(&system->dae->E) == augmented->order;
     DAEX_TRY(daex_decoupled_apply_T(ctx, system, ivp->xi, self->z));
     DAEX_TRY(
         reset(ctx, &self->base, ivp->schedule.start, daex_schedule_next_break(&ivp->schedule, 0)));

@@ -462,6 +462,25 @@ static void a_pressure_needs_its_level_fixed(void **state)
     assert_int_equal(summary->order, 17 * 17);
 }
 
+/* Each cell has a' = 1 - r a + p and b' = -r b - p, and the penalty e p = b - a. So p tends to -1/2
+ * at once, and is a difference of the states times 1e10. */
+static void a_penalty_does_not_magnify_the_error(void **state)
+{
+    (void)state;
+    const double e = 1e-10;
+    DAEX_AUTO(daex_text) text = {0};
+    for (int k = 1; k <= 150; k++)
+        daex_text_addf(&text,
+                       "variable a%d, b%d, p%d\nequation a%d' = 1 - %g*a%d + p%d\n"
+                       "equation b%d' = -%g*b%d - p%d\nequation %g*p%d = b%d - a%d\n",
+                       k, k, k, k, k / 7.0, k, k, k, k / 7.0, k, k, e, k, k, k);
+    const daex_trajectory *run =
+        run_text(daex_text_string(&text),
+                 OPTIONS(.horizon = 1, .step = 0.1, .method = DAEX_METHOD_SPARSE, COLUMNS("p7")));
+    for (int row = 1; row < run->rows; row++)
+        assert_near(value_at(run, row, "p7"), -1 / (2 + e), 1e-8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -477,6 +496,7 @@ int main(void)
         cmocka_unit_test(a_product_past_the_limit_is_refused_before_it_is_formed),
         cmocka_unit_test(a_tied_membrane_has_index_3),
         cmocka_unit_test(a_pressure_needs_its_level_fixed),
+        cmocka_unit_test(a_penalty_does_not_magnify_the_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
