@@ -151,9 +151,8 @@ static daex_status build_checked(daex_context *ctx, const daex_decoupled *system
             ctx, DAEX_UNDECIDED, system->dae->place,
             "double precision cannot hold this model: over times of %.0e, the last bits of its "
             "matrices change its response by %.0e" DAEX_HINT
-            "the time scales lie too far apart: join the nodes of the smallest resistors, remove "
-            "the "
-            "fastest parasitic element, or state a shorter horizon",
+            "the time scales lie too far apart: join the nodes of the smallest resistors, "
+            "remove the fastest parasitic element, or state a shorter horizon",
             1 / report.inherent.rate, report.inherent.error);
     report_doubts(ctx, system, &report, horizon);
     return DAEX_OK;

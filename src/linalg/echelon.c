@@ -41,7 +41,6 @@ typedef struct elimination {
 
 static void elimination_clear(elimination *e)
 {
-
     free(e->step_of);
     free(e->column_count);
     daex_stochastic_matrix_clear(&e->rest);
@@ -80,11 +79,10 @@ void daex_echelon_accept(daex_echelon *echelon, const daex_echelon_step *step)
     echelon->column[echelon->rank++] = step->column;
 }
 
-/* Leaves the multipliers as an open row of e->f->lower, and the remainder in e->rest. */
+/* Leaves the multipliers as an open row of `lower`, and the remainder in e->rest. */
 static daex_status reduce_row(daex_context *ctx, elimination *e, int row)
 {
     daex_stochastic_accumulator *accumulator = &e->accumulator;
-
     daex_stochastic_accumulator_add_row(accumulator, e->m, row, (daex_stochastic){.value = 1});
     for (int seen = 0;;) {
         for (; seen < accumulator->count; seen++)
@@ -153,7 +151,6 @@ static void record_step(elimination *e, const daex_echelon_step *step)
 static daex_status add_step(daex_context *ctx, elimination *e, int row, int p)
 {
     const daex_sparse *rest = &e->rest.values;
-
     record_step(e, &(daex_echelon_step){row, rest->column[p], e->rest.entry[p]});
     for (int q = 0; q < rest->entries; q++)
         if (q != p)
@@ -307,9 +304,10 @@ daex_status daex_echelon_find(daex_context *ctx, daex_noise *noise, const daex_s
                               const daex_pivoting *pivoting, daex_echelon *echelon)
 {
     const int rows = m->values.rows, cols = m->values.cols;
-    DAEX_AUTO(elimination) e = {.m = m, .pivoting = pivoting, .noise = noise, .result = echelon};
+    DAEX_AUTO(elimination) e = {
+        .m = m, .pivoting = pivoting, .noise = noise, .result = echelon, .f = &echelon->factors};
     echelon->kept = INFINITY;
-    e.f = &echelon->factors;
+
     const double cheap_work = e.cheap_work = CHEAP_WORK + CHEAP_WORK_PER_ENTRY * m->values.entries;
     DAEX_TRY(DAEX_NEW(ctx, echelon->row, rows));
     DAEX_TRY(DAEX_NEW(ctx, echelon->column, rows));

@@ -8,7 +8,6 @@
 typedef struct daex_echelon_step {
     int row, column;
     daex_stochastic pivot;
-
 } daex_echelon_step;
 
 typedef struct daex_echelon_factors {

@@ -11,7 +11,6 @@
 #include <umfpack.h>
 
 enum {
-
     SOLVE_WORK = 4, /* doubles for each unknown that a complex solve needs */
 };
 /* Operations in all, and for each entry of the factors, from which UMFPACK is the faster. */
