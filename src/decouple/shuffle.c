@@ -7,8 +7,12 @@
 
 #include <limits.h>
 
-/* Constraints stay implicit from this many entries, and as many more for each entry of A. */
-static const double DENSE_ENTRIES = 1e4, DENSE_ENTRIES_PER_ENTRY = 1;
+/* Constraints stay implicit from this many entries, and as many more for each entry of A. Long rows
+ * that fade are not only dear, but also cost the border's factors some digits. */
+static const double DENSE_ENTRIES = 2e3, DENSE_ENTRIES_PER_ENTRY = 0.125;
+enum {
+    LEAST_MASS = 32 /* variables; behind a narrower one, a constraint is short */
+};
 
 /* The equations at one stage: left x' = right (x, e, e', ...). */
 typedef struct stage {
@@ -247,8 +251,9 @@ static daex_status end_implicitly(daex_context *ctx, const daex_noise *noise,
     int rank, widest = 0;
     DAEX_TRY(daex_sparse_used_columns(ctx, &s->left.values, &used, &rank));
     DAEX_TRY(find_widest_mass(ctx, &pencil->e->values, &shuffle->constraints.values, &widest));
-    if ((double)(n - rank) * widest <
-        DENSE_ENTRIES + DENSE_ENTRIES_PER_ENTRY * pencil->a->values.entries)
+    if (widest < LEAST_MASS ||
+        (double)(n - rank) * widest <
+            DENSE_ENTRIES + DENSE_ENTRIES_PER_ENTRY * pencil->a->values.entries)
         return DAEX_OK;
     DAEX_TRY(DAEX_NEW(ctx, rate_of, n));
     for (int j = 0, k = 0; j < n; j++)
