@@ -129,7 +129,7 @@ static daex_status make_attempts(daex_context *ctx, daex_decoupled *system)
             least = system->summary.residual;
             best = number;
         }
-        /* On a large model, that test costs less than another attempt. */
+        /* On a large model, the test for being singular costs less than another attempt. */
         const daex_shuffle_end end = factors->shuffle[DAEX_PLAIN].end;
         const bool suspect = end == DAEX_SHUFFLE_ENDLESS || end == DAEX_SHUFFLE_TOO_LONG ||
                              (system->size > SMALL && least == INFINITY);

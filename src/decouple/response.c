@@ -36,8 +36,6 @@ typedef struct trial {
     const daex_decoupled *system;
     const daex_explicit *form;
     daex_feedthrough feedthrough;
-    daex_sparse
-        stored;  /* the rows of T that E has a column for; the others, often full, are empty */
     double slow; /* 1 / horizon, or what takes its place */
     double complex s;
     daex_lu lu; /* of sE - A; for a complex s, of its real form, which is twice as large */
@@ -54,7 +52,6 @@ static void trial_clear(trial *t)
 {
     daex_lu_clear(&t->lu);
     daex_feedthrough_clear(&t->feedthrough);
-    daex_sparse_clear(&t->stored);
     free(t->start);
     free(t->work);
     free(t->product);
@@ -87,17 +84,27 @@ static long double complex row_dot(const trial *t, const daex_sparse *m, int row
     return CMPLXL(real + odd, imaginary);
 }
 
-/* t->product = m x, and t->terms the size of each row's terms if `sized`. */
-static void multiply(const trial *t, const daex_sparse *m, const double complex *x, bool sized)
+/* One row of `multiply`. */
+static void multiply_row(const trial *t, const daex_sparse *m, int i, const daex_sparse *needed,
+                         const double complex *x, bool sized)
+{
+    const bool skipped = needed && daex_sparse_row_size(needed, i) == 0;
+    t->product[i] = skipped ? 0 : row_dot(t, m, i, x, sized ? &t->terms[i] : NULL);
+}
+
+/* t->product = m x, and t->terms the size of each row's terms if `sized`. Unless `needed` is NULL,
+ * the rows that are empty in it are left at 0. */
+static void multiply(const trial *t, const daex_sparse *m, const daex_sparse *needed,
+                     const double complex *x, bool sized)
 {
     memset(t->terms, 0, (size_t)m->rows * sizeof *t->terms);
     if (m->entries > SHARED_ENTRIES) {
 #pragma omp parallel for schedule(dynamic, 64)
         for (int i = 0; i < m->rows; i++)
-            t->product[i] = row_dot(t, m, i, x, sized ? &t->terms[i] : NULL);
+            multiply_row(t, m, i, needed, x, sized);
     } else {
         for (int i = 0; i < m->rows; i++)
-            t->product[i] = row_dot(t, m, i, x, sized ? &t->terms[i] : NULL);
+            multiply_row(t, m, i, needed, x, sized);
     }
 }
 
@@ -171,7 +178,8 @@ static void solve(const trial *t, double complex *x)
         x[i] = CMPLX(t->work[i], t->work[n + i]);
 }
 
-/* x = (sE - A)^-1 (E T xi + B e); e may be NULL. */
+/* x = (sE - A)^-1 (E T xi + B e); e may be NULL. The rows of T that E has no column for are often
+ * full, and are not needed. */
 static void respond(const trial *t, const double complex *xi, const double complex *e,
                     double complex *x)
 {
@@ -181,7 +189,7 @@ static void respond(const trial *t, const double complex *xi, const double compl
     for (int k = 0; k < system->summary.order; k++)
         at_rest &= xi[k] == 0;
     if (!at_rest)
-        multiply(t, &t->stored, xi, false);
+        multiply(t, &t->form->T, &system->factors->e[DAEX_TRANSPOSED].values, xi, false);
     for (int i = 0; i < system->size; i++)
         image[i] = at_rest ? 0 : (double complex)t->product[i];
     for (int i = 0; i < system->size; i++)
@@ -226,7 +234,7 @@ static void find_error(trial *t)
     const daex_explicit *form = t->form;
     const int order = system->summary.order;
     split(t);
-    multiply(t, &form->Ap, t->xi, true);
+    multiply(t, &form->Ap, NULL, t->xi, true);
     for (int k = 0; k < order; k++) {
         const long double complex rate = t->product[k] + row_dot(t, &form->Bp, k, t->e, NULL);
         t->spare[k] = (double complex)(rate + t->start[k] - (long double complex)t->s * t->xi[k]) +
@@ -235,7 +243,7 @@ static void find_error(trial *t)
     respond(t, t->spare, NULL, t->other);
     for (int k = 0; k < order; k++)
         t->xi[k] += t->other[system->state[k].variable];
-    multiply(t, &form->T, t->xi, false);
+    multiply(t, &form->T, NULL, t->xi, false);
     for (int i = 0; i < system->size; i++)
         t->other[i] = (double complex)(t->product[i] + t->direct[i] - t->x[i]);
 }
@@ -460,11 +468,6 @@ daex_status daex_response_check(daex_context *ctx, const daex_decoupled *system,
         *parts[k] = t.start + (size_t)k * n;
 
     DAEX_TRY(daex_feedthrough_find(ctx, system, NULL, &t.feedthrough));
-    const daex_sparse *e_columns = &system->factors->e[DAEX_TRANSPOSED].values;
-    for (int i = 0; i < system->size; i++)
-        DAEX_TRY(daex_sparse_row_size(e_columns, i) > 0
-                     ? daex_sparse_add_row(ctx, &t.stored, &form->T, i, 0, 1)
-                     : daex_sparse_end_row(ctx, &t.stored));
     *report = (daex_response_report){0};
     const bool thorough = n <= THOROUGH_SIZE;
     const double stride = thorough ? FINE_STRIDE : COARSE_STRIDE;

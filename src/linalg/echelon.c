@@ -287,13 +287,14 @@ static daex_status eliminate(daex_context *ctx, elimination *e)
                 DAEX_TRY(try_row(ctx, e, row, least, &quality[row]));
             if (quality[row] != INFINITY)
                 order[waiting++] = row;
+            bool settled = false;
             if (e->f->work > e->cheap_work && !e->factored && e->used >= LEAST_MESH &&
                 is_square(e)) {
                 e->factored = true;
                 DAEX_TRY(daex_echelon_settle(ctx, e->noise, e->m, e->pivoting->weight,
-                                             e->used_column, e->used, e->result));
+                                             e->used_column, e->used, e->result, &settled));
             }
-            if (e->result->settled)
+            if (settled)
                 return DAEX_OK;
         }
     }

@@ -55,7 +55,6 @@ typedef struct daex_echelon {
     /* The left kernel: a row for each row i with no pivot, in rising order, with a 1 in column i */
     daex_stochastic_matrix kernel;
     int *dependent;  /* those i */
-    bool settled;    /* LU factors stood in for the last steps */
     double kept;     /* the least margin of a pivot */
     int weakest_row; /* where that is */
     double defect;   /* the largest entry of kernel times matrix, against the size of its terms */
@@ -82,7 +81,8 @@ daex_status daex_echelon_trace_kernel(daex_context *ctx, daex_noise *noise, cons
  * over these columns, which are as many. */
 daex_status daex_echelon_settle(daex_context *ctx, const daex_noise *noise,
                                 const daex_stochastic_matrix *m, const double *weight,
-                                const int *columns, int count, daex_echelon *echelon);
+                                const int *columns, int count, daex_echelon *echelon,
+                                bool *settled);
 
 /* Finds the kernel again, if it has a defect and the pivots are clear. */
 daex_status daex_echelon_review(daex_context *ctx, daex_noise *noise,

@@ -6,6 +6,7 @@
  * their errors include their residuals. */
 #include "base/memory.h"
 #include "base/tolerances.h"
+#include "linalg/accumulator.h"
 #include "linalg/echelon.h"
 
 #include <string.h>
@@ -16,7 +17,6 @@ enum {
 
 typedef struct square {
     int *row, *column; /* of m, rising */
-    int *dependent;    /* its other rows */
     int *place;        /* of each column of m, or -1 */
     daex_stochastic_matrix matrix;
     daex_lu lu;
@@ -27,7 +27,6 @@ static void square_clear(square *s)
 {
     free(s->row);
     free(s->column);
-    free(s->dependent);
     free(s->place);
     daex_stochastic_matrix_clear(&s->matrix);
     daex_lu_clear(&s->lu);
@@ -46,50 +45,47 @@ static daex_status add_row(daex_context *ctx, const square *s, const daex_stocha
     return daex_sparse_end_row(ctx, &out->values);
 }
 
-/* `in` marks the rows of the square, and after those its columns. */
+/* The square of `count` columns and of the rows that are not dependent, which are as many. */
 static daex_status factor_square(daex_context *ctx, const daex_stochastic_matrix *m,
-                                 const double *weight, const bool *in, square *s)
+                                 const double *weight, const int *dependent, const int *columns,
+                                 int count, square *s)
 {
     const int rows = m->values.rows, cols = m->values.cols;
     DAEX_OWNED double *own_weight = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, own_weight, cols));
-    DAEX_TRY(DAEX_NEW(ctx, s->row, rows));
-    DAEX_TRY(DAEX_NEW(ctx, s->dependent, rows));
-    DAEX_TRY(DAEX_NEW(ctx, s->column, cols));
+    DAEX_OWNED bool *left_out = NULL;
+    DAEX_TRY(DAEX_NEW(ctx, own_weight, count));
+    DAEX_TRY(DAEX_NEW(ctx, left_out, rows));
+    DAEX_TRY(DAEX_NEW(ctx, s->row, count));
+    DAEX_TRY(DAEX_NEW(ctx, s->column, count));
     DAEX_TRY(DAEX_NEW(ctx, s->place, cols));
-    for (int j = 0; j < cols; j++) {
-        s->place[j] = in[rows + j] ? s->matrix.values.cols++ : -1;
-        if (s->place[j] >= 0) {
-            s->column[s->place[j]] = j;
-            own_weight[s->place[j]] = weight[j];
-        }
+    memcpy(s->column, columns, (size_t)count * sizeof *columns);
+    daex_sort_indices(s->column, count);
+    memset(s->place, -1, (size_t)cols * sizeof *s->place);
+    for (int k = 0; k < count; k++) {
+        s->place[s->column[k]] = k;
+        own_weight[k] = weight[s->column[k]];
     }
+    for (int k = 0; k < rows - count; k++)
+        left_out[dependent[k]] = true;
+    s->matrix.values.cols = count;
     DAEX_TRY(daex_stochastic_reserve(ctx, &s->matrix, (size_t)m->values.entries));
     for (int i = 0; i < rows; i++) {
-        const int size = s->matrix.values.rows;
-        *(in[i] ? &s->row[size] : &s->dependent[i - size]) = i;
-        if (in[i])
-            DAEX_TRY(add_row(ctx, s, m, i, &s->matrix));
+        if (left_out[i])
+            continue;
+        s->row[s->matrix.values.rows] = i;
+        DAEX_TRY(add_row(ctx, s, m, i, &s->matrix));
     }
     return daex_regularity_margin(ctx, &s->matrix, own_weight, &s->lu, &s->margin);
 }
 
 daex_status daex_echelon_settle(daex_context *ctx, const daex_noise *noise,
                                 const daex_stochastic_matrix *m, const double *weight,
-                                const int *columns, int count, daex_echelon *echelon)
+                                const int *columns, int count, daex_echelon *echelon, bool *settled)
 {
-    const int rows = m->values.rows;
     DAEX_AUTO(square) s = {0};
-    DAEX_OWNED bool *in = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, in, (size_t)rows + (size_t)m->values.cols));
-    memset(in, true, (size_t)rows * sizeof *in);
-    for (int k = 0; k < rows - count; k++)
-        in[echelon->dependent[k]] = false;
-    for (int k = 0; k < count; k++)
-        in[rows + columns[k]] = true;
-    DAEX_TRY(factor_square(ctx, m, weight, in, &s));
-    echelon->settled = s.margin >= noise->clear && s.margin * noise->data >= DAEX_THIN_PIVOT;
-    if (!echelon->settled)
+    DAEX_TRY(factor_square(ctx, m, weight, echelon->dependent, columns, count, &s));
+    *settled = s.margin >= noise->clear && s.margin * noise->data >= DAEX_THIN_PIVOT;
+    if (!*settled)
         return DAEX_OK;
     echelon->rank = count;
     memcpy(echelon->row, s.row, (size_t)count * sizeof *s.row);
@@ -101,13 +97,13 @@ daex_status daex_echelon_settle(daex_context *ctx, const daex_noise *noise,
 /* Each dependent row is a combination x of the rows of the square. */
 static daex_status solve_kernel(daex_context *ctx, daex_noise *noise,
                                 const daex_stochastic_matrix *m, const square *s,
-                                daex_stochastic_matrix *kernel)
+                                const int *dependent, daex_stochastic_matrix *kernel)
 {
     const int nullity = m->values.rows - s->lu.size;
     DAEX_AUTO(daex_stochastic_matrix) right = {.values.cols = s->lu.size}, x = {0};
     DAEX_AUTO(daex_stochastic_matrix) unsorted = {.values.cols = m->values.rows};
     for (int k = 0; k < nullity; k++)
-        DAEX_TRY(add_row(ctx, s, m, s->dependent[k], &right));
+        DAEX_TRY(add_row(ctx, s, m, dependent[k], &right));
     daex_noise keeping = {{daex_random_bits(&noise->random)}, .data = noise->data};
     DAEX_TRY(daex_stochastic_solve(ctx, &keeping, &s->lu, DAEX_TRANSPOSED, &s->matrix, &right, &x));
     for (int k = 0; k < nullity; k++) {
@@ -116,7 +112,7 @@ static daex_status solve_kernel(daex_context *ctx, daex_noise *noise,
             DAEX_TRY(daex_stochastic_push(ctx, &unsorted, s->row[x.values.column[p]], &entry));
         }
         DAEX_TRY(
-            daex_stochastic_push(ctx, &unsorted, s->dependent[k], &(daex_stochastic){.value = 1}));
+            daex_stochastic_push(ctx, &unsorted, dependent[k], &(daex_stochastic){.value = 1}));
         DAEX_TRY(daex_sparse_end_row(ctx, &unsorted.values));
     }
     return daex_stochastic_sort(ctx, &unsorted, kernel);
@@ -141,20 +137,16 @@ daex_status daex_echelon_review(daex_context *ctx, daex_noise *noise,
                                 const daex_stochastic_matrix *m, const daex_pivoting *pivoting,
                                 daex_echelon *echelon)
 {
-    const int rows = m->values.rows;
     if (echelon->rank < LEAST_FADING || !(echelon->kept >= noise->clear) ||
         daex_echelon_is_clear(echelon, noise))
         return DAEX_OK;
     DAEX_AUTO(square) s = {0};
     DAEX_AUTO(daex_stochastic_matrix) kernel = {0}, left = {0};
-    DAEX_OWNED bool *in = NULL;
-    DAEX_TRY(DAEX_NEW(ctx, in, (size_t)rows + (size_t)m->values.cols));
-    for (int k = 0; k < echelon->rank; k++)
-        in[echelon->row[k]] = in[rows + echelon->column[k]] = true;
-    DAEX_TRY(factor_square(ctx, m, pivoting->weight, in, &s));
+    DAEX_TRY(factor_square(ctx, m, pivoting->weight, echelon->dependent, echelon->column,
+                           echelon->rank, &s));
     if (!(s.margin >= noise->clear))
         return DAEX_OK;
-    DAEX_TRY(solve_kernel(ctx, noise, m, &s, &kernel));
+    DAEX_TRY(solve_kernel(ctx, noise, m, &s, echelon->dependent, &kernel));
     DAEX_TRY(daex_stochastic_product(ctx, noise, &kernel, m, &left));
     for (int p = 0; p < left.values.entries; p++)
         if (s.place[left.values.column[p]] < 0)

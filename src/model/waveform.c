@@ -62,7 +62,7 @@ static segment pulse_segment(const daex_drive *drive, double t, bool after)
         const double end = begin + length[part];
         if (!passed(end, t, after)) {
             const double slope = (value[part + 1] - value[part]) / length[part];
-            if (end > next && !daex_same_time(end, next)) /* the next period cuts it short */
+            if (!daex_is_by(end, next)) /* the next period cuts it short */
                 return (segment){begin, next, value[part], value[part] + slope * (next - begin),
                                  slope};
             return (segment){begin, end, value[part], value[part + 1], slope};

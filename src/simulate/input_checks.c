@@ -21,7 +21,7 @@ static double first_jump(const daex_drive *drive, int order, double begin, doubl
                          int *derivative)
 {
     double t = order > 0 ? daex_waveform_next_break(drive, begin) : INFINITY;
-    while (t < horizon && !daex_same_time(t, horizon)) {
+    while (!daex_is_by(horizon, t)) {
         *derivative = daex_waveform_jump_order(drive, t);
         if (*derivative >= 0 && *derivative < order)
             return t;

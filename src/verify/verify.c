@@ -115,8 +115,7 @@ static daex_status refine(daex_context *ctx, daex_analysis *self, bool plot, dou
             if (findings->results[k].unsafe &&
                 (pass == 1 || self->resolved || self->until[k] >= PRECISE_STEPS * grid->step))
                 self->until[k] = 0;
-            if (self->until[k] > affordable && !daex_same_time(self->until[k], affordable) &&
-                left[k].until == 0)
+            if (!daex_is_by(self->until[k], affordable) && left[k].until == 0)
                 left[k] = (doubt){grid->step, self->until[k]};
             horizon = fmax(horizon, fmin(self->until[k], affordable));
         }
